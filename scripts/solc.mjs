@@ -1,6 +1,6 @@
 // Compiles one Solidity file with the settings of the deployed Solidity registry.
 // Usage: node scripts/solc.mjs FILE.sol
-// Prints { ContractName: { abi, bytecode, deployedBytecode, userdoc, devdoc } }.
+// Prints { ContractName: { abi, bytecode, deployedBytecode, immutables, userdoc, devdoc } }.
 
 import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
@@ -24,7 +24,14 @@ const input = {
     metadata: { appendCBOR: false },
     outputSelection: {
       [path]: {
-        "*": ["abi", "evm.bytecode.object", "evm.deployedBytecode.object", "userdoc", "devdoc"],
+        "*": [
+          "abi",
+          "evm.bytecode.object",
+          "evm.deployedBytecode.object",
+          "evm.deployedBytecode.immutableReferences",
+          "userdoc",
+          "devdoc",
+        ],
       },
     },
   },
@@ -44,6 +51,7 @@ const contracts = Object.entries(output.contracts[path]).map(([name, { evm, ...r
     ...rest,
     bytecode: `0x${evm.bytecode.object}`,
     deployedBytecode: `0x${evm.deployedBytecode.object}`,
+    immutables: Object.values(evm.deployedBytecode.immutableReferences ?? {}).flat(),
   },
 ]);
 console.log(JSON.stringify(Object.fromEntries(contracts)));

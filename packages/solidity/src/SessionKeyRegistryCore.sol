@@ -1,0 +1,101 @@
+// SPDX-License-Identifier: Apache-2.0 OR MIT
+pragma solidity ^0.8.20;
+
+/// @title The checks and `revoke`, in the program's storage format
+/// @notice What the front and the mock have in common. Each function answers, logs and stores
+/// exactly as the program does. `ISessionKeyRegistry` documents them, and docs/storage.md the format.
+abstract contract SessionKeyRegistryCore {
+    // The fields of a record that a revocation changes.
+    uint256 internal constant REVOCATIONS_MASK = (1 << 40) - 1;
+    uint256 internal constant HELD_SHIFT = 72;
+    uint256 internal constant COUNT_MASK = (1 << 11) - 1;
+    /// @dev Bits 40 to 93: `shared_list`, `held` and `own_len`.
+    uint256 private constant HOLDINGS_MASK = (1 << 94) - (1 << 40);
+
+    /// @dev Slot 0. It alone decides who is authorized.
+    mapping(address identity => mapping(address signer => mapping(bytes32 permission => uint256))) internal expiryOf;
+    /// @dev Slot 1.
+    mapping(address identity => mapping(address signer => uint256)) internal recordOf;
+
+    event AuthorizationsUpdated(
+        address indexed identity, address signer, uint256 expiry, bytes32[] permissions, string origin
+    );
+    event AuthorizationsUpdated(
+        address indexed identity, address indexed sessionKeyAddress, bytes32[] permissions, uint256 expiry
+    );
+    event AuthorizationsRevoked(address indexed identity, address indexed sessionKeyAddress);
+
+    function authorizationExpiry(address user, address signer, bytes32 permission) external view returns (uint256) {
+        return expiryOf[user][signer][permission];
+    }
+
+    function isAuthorized(address identity, address signer, bytes32 permission) external view returns (bool) {
+        return isValid(expiryOf[identity][signer][permission]);
+    }
+
+    function requireAuthorized(address identity, address signer, bytes32 permission) external view {
+        uint256 expiry = expiryOf[identity][signer][permission];
+        require(expiry != 0, "Permission not granted");
+        require(isValid(expiry), "Session key expired");
+    }
+
+    function authorizationExpiries(address identity, address signer, bytes32[] calldata permissions)
+        external
+        view
+        returns (uint256[] memory found)
+    {
+        mapping(bytes32 => uint256) storage expiries = expiryOf[identity][signer];
+        found = new uint256[](permissions.length);
+        for (uint256 i = 0; i < permissions.length; ++i) {
+            found[i] = expiries[permissions[i]];
+        }
+    }
+
+    function revoke(address signer, bytes32[] calldata permissions, string calldata origin) external {
+        revokePermissions(msg.sender, signer, permissions, origin);
+    }
+
+    function revokePermissions(address identity, address signer, bytes32[] memory permissions, string memory origin)
+        internal
+    {
+        bool lostItsLast = clear(identity, signer, permissions);
+        logUpdate(identity, signer, 0, permissions, origin);
+        if (lostItsLast) emit AuthorizationsRevoked(identity, signer);
+    }
+
+    /// @dev Counts as one revocation, which moves both nonces, even if it clears nothing.
+    function clear(address identity, address signer, bytes32[] memory permissions) internal returns (bool lostItsLast) {
+        mapping(bytes32 => uint256) storage expiries = expiryOf[identity][signer];
+        uint256 cleared = 0;
+        for (uint256 i = 0; i < permissions.length; ++i) {
+            bytes32 permission = permissions[i];
+            if (expiries[permission] == 0) continue;
+            delete expiries[permission];
+            ++cleared;
+        }
+
+        uint256 record = recordOf[identity][signer];
+        bool holdsMore = ((record >> HELD_SHIFT) & COUNT_MASK) > cleared;
+        // The count wraps within its own bits.
+        uint256 revocations = ((record & REVOCATIONS_MASK) + 1) & REVOCATIONS_MASK;
+        record = holdsMore ? record - (cleared << HELD_SHIFT) : record & ~HOLDINGS_MASK;
+        recordOf[identity][signer] = (record & ~REVOCATIONS_MASK) | revocations;
+        return cleared > 0 && !holdsMore;
+    }
+
+    /// @dev Existing clients expect the deployed form first.
+    function logUpdate(
+        address identity,
+        address signer,
+        uint256 expiry,
+        bytes32[] memory permissions,
+        string memory origin
+    ) internal {
+        emit AuthorizationsUpdated(identity, signer, expiry, permissions, origin);
+        emit AuthorizationsUpdated(identity, signer, permissions, expiry);
+    }
+
+    function isValid(uint256 expiry) internal view returns (bool) {
+        return expiry != 0 && block.timestamp <= expiry;
+    }
+}
