@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0 OR MIT
 pragma solidity ^0.8.20;
 
-/// @title The checks and `revoke`, in the program's storage format
+/// @title Checking and revoking, in the program's storage format
 /// @notice What the front and the mock have in common. Each function answers, logs and stores
 /// exactly as the program does. `ISessionKeyRegistry` documents them, and docs/storage.md the format.
 abstract contract SessionKeyRegistryCore {
@@ -25,29 +25,24 @@ abstract contract SessionKeyRegistryCore {
     );
     event AuthorizationsRevoked(address indexed identity, address indexed sessionKeyAddress);
 
-    function authorizationExpiry(address user, address signer, bytes32 permission) external view returns (uint256) {
-        return expiryOf[user][signer][permission];
-    }
-
-    function isAuthorized(address identity, address signer, bytes32 permission) external view returns (bool) {
-        return isValid(expiryOf[identity][signer][permission]);
-    }
-
-    function requireAuthorized(address identity, address signer, bytes32 permission) external view {
-        uint256 expiry = expiryOf[identity][signer][permission];
-        require(expiry != 0, "Permission not granted");
-        require(isValid(expiry), "Session key expired");
-    }
-
     function authorizationExpiries(address identity, address signer, bytes32[] calldata permissions)
         external
         view
-        returns (uint256[] memory found)
+        returns (uint256[] memory)
     {
         mapping(bytes32 => uint256) storage expiries = expiryOf[identity][signer];
-        found = new uint256[](permissions.length);
-        for (uint256 i = 0; i < permissions.length; ++i) {
-            found[i] = expiries[permissions[i]];
+        // Encodes `expiries[permissions[i]]` as it reads them, which saves a tenth of the gas.
+        assembly ("memory-safe") {
+            let output := mload(64)
+            let size := mul(permissions.length, 32)
+            mstore(output, 32)
+            mstore(add(output, 32), permissions.length)
+            mstore(32, expiries.slot)
+            for { let at := 0 } lt(at, size) { at := add(at, 32) } {
+                mstore(0, calldataload(add(permissions.offset, at)))
+                mstore(add(add(output, 64), at), sload(keccak256(0, 64)))
+            }
+            return(output, add(64, size))
         }
     }
 
@@ -97,5 +92,10 @@ abstract contract SessionKeyRegistryCore {
 
     function isValid(uint256 expiry) internal view returns (bool) {
         return expiry != 0 && block.timestamp <= expiry;
+    }
+
+    function requireValid(uint256 expiry) internal view {
+        require(expiry != 0, "Permission not granted");
+        require(block.timestamp <= expiry, "Session key expired");
     }
 }
