@@ -1,17 +1,37 @@
-// Writes src/abi.ts from the JSON ABI, because TypeScript infers no literal types from JSON.
+// Writes src/abi.ts from the JSON ABIs, because TypeScript infers no literal types from JSON.
 import { readFileSync, writeFileSync } from "node:fs";
 
-const source = new URL("../../../abi/ISessionKeyRegistry.json", import.meta.url);
-const items = JSON.parse(readFileSync(source, "utf8"));
+const ABIS = [
+  [
+    "sessionKeyRegistryAbi",
+    "ISessionKeyRegistry",
+    "The whole ABI. Of its two `AuthorizationsUpdated` events, the deployed form comes first.",
+  ],
+  [
+    "sessionKeyRegistryDeployedAbi",
+    "SessionKeyRegistry",
+    "The ABI to use for events by name: `AuthorizationsUpdated` in its deployed form alone.",
+  ],
+  [
+    "sessionKeyRegistryDocumentedAbi",
+    "SessionKeyRegistryDocumented",
+    "The ABI with `AuthorizationsUpdated` in its documented form alone, which indexes the key.",
+  ],
+];
+
+function declaration([name, file, comment]) {
+  const items = JSON.parse(readFileSync(new URL(`../../../abi/${file}.json`, import.meta.url)));
+  return `
+/** ${comment} */
+// biome-ignore format: one item a line
+export const ${name} = [
+${items.map((item) => `  ${JSON.stringify(item)},`).join("\n")}
+] as const;
+`;
+}
 
 writeFileSync(
   new URL("../src/abi.ts", import.meta.url),
-  `// Generated from abi/ISessionKeyRegistry.json by \`npm run abi --workspace packages/viem\`.
-
-/** The registry's ABI. Of the two \`AuthorizationsUpdated\` events, the deployed form comes first. */
-// biome-ignore format: one item a line
-export const sessionKeyRegistryAbi = [
-${items.map((item) => `  ${JSON.stringify(item)},`).join("\n")}
-] as const;
-`,
+  `// Generated from abi/*.json by \`npm run abi --workspace packages/viem\`.
+${ABIS.map(declaration).join("")}`,
 );

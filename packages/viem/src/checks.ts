@@ -1,14 +1,27 @@
 // What may a key do?
 import type { Address, Client } from "viem";
-import { requireCode } from "./diagnose.js";
-import { RegistryError } from "./errors.js";
+import { getPresent, min } from "./clock.js";
+import { isStoppedFront } from "./diagnose.js";
+import { nodeBehind, RegistryError } from "./errors.js";
+import { persist, waitOptions } from "./node.js";
 import {
   FWSSAllPermissions,
   type Permission,
   parsePermission,
   parsePermissions,
+  permissionName,
 } from "./permissions.js";
-import { type KeyOptions, parseKey, read, registryAddress } from "./registry.js";
+import { read, readAt } from "./read.js";
+import {
+  type BlockOptions,
+  type KeyOptions,
+  parseKey,
+  type ReadOptions,
+  registryAddress,
+} from "./registry.js";
+import { pinned } from "./status.js";
+import { StoredIndex } from "./storage.js";
+import { dateOf } from "./text.js";
 
 /** Expiries in Unix seconds, by permission in lower case. 0 means not held. */
 export type Expirations = Record<Permission, bigint>;
@@ -19,7 +32,7 @@ export interface PermissionOptions extends KeyOptions {
 }
 
 /** Options of `getExpirations`. */
-export interface GetExpirationsOptions extends KeyOptions {
+export interface GetExpirationsOptions extends KeyOptions, BlockOptions {
   /** Defaults to `FWSSAllPermissions`. */
   permissions?: readonly Permission[] | undefined;
 }
@@ -37,7 +50,10 @@ function parseCheck(options: PermissionOptions): [Address, Address, Permission] 
 }
 
 /** The last second in which a permission is valid; 0 when never granted or revoked. */
-export async function getExpiration(client: Client, options: PermissionOptions): Promise<bigint> {
+export async function getExpiration(
+  client: Client,
+  options: PermissionOptions & BlockOptions,
+): Promise<bigint> {
   return read(client, options, "authorizationExpiry", parseCheck(options));
 }
 
@@ -52,27 +68,48 @@ export async function getExpirations(
 }
 
 /** All that a key holds, expired or not. */
-export async function getGrants(client: Client, options: KeyOptions): Promise<Expirations> {
-  return zip(...(await read(client, options, "grantsOf", parseKey(options))));
+export async function getGrants(
+  client: Client,
+  options: KeyOptions & BlockOptions,
+): Promise<Expirations> {
+  return grantsBy(read, client, options, parseKey(options));
+}
+
+async function grantsBy(
+  ask: typeof read,
+  client: Client,
+  options: ReadOptions,
+  [wallet, key]: [Address, Address],
+): Promise<Expirations> {
+  try {
+    return zip(...(await ask(client, options, "grantsOf", [wallet, key])));
+  } catch (error) {
+    if (!isStoppedFront(error)) throw error;
+    const [grants] = await new StoredIndex(client, await pinned(client, options), wallet).grantsOf([
+      key,
+    ]);
+    return grants ? zip(...grants) : {};
+  }
 }
 
 /** Whether a permission is valid now, by the chain's clock. */
 export async function isAuthorized(client: Client, options: PermissionOptions): Promise<boolean> {
-  return read(client, options, "isAuthorized", parseCheck(options));
+  const [expiry, now] = await expiryNow(client, options);
+  return expiry !== 0n && now <= expiry;
 }
 
-/** Throws `PermissionNotGranted`, or `SessionKeyExpired` with its `expiry`, unless it is valid. */
+/** Throws `PermissionNotGranted` or `SessionKeyExpired`, naming the permission, unless it is valid. */
 export async function requireAuthorized(client: Client, options: PermissionOptions): Promise<void> {
-  const args = parseCheck(options);
-  // The function returns nothing, and so does an empty address: that must not pass for a yes.
-  await requireCode(client, registryAddress(client.chain, options));
-  try {
-    await read(client, options, "requireAuthorized", args);
-  } catch (error) {
-    if (!(error instanceof RegistryError && error.code === "SessionKeyExpired")) throw error;
-    const expiry = await getExpiration(client, options);
-    const time = new Date(Number(expiry) * 1000).toJSON();
-    throw new RegistryError(error.code, `${error.message} at ${time}`, { expiry });
+  const [identity, signer, permission] = parseCheck(options);
+  const [expiry, now] = await expiryNow(client, options);
+  const args = { identity, signer, permission };
+  const name = permissionName(permission) ?? permission;
+  if (expiry === 0n) {
+    throw new RegistryError("PermissionNotGranted", `Permission not granted: ${name}`, args);
+  }
+  if (now > expiry) {
+    const message = `Session key expired at ${dateOf(expiry)} for ${name}`;
+    throw new RegistryError("SessionKeyExpired", message, { ...args, expiry });
   }
 }
 
@@ -81,10 +118,46 @@ export async function getAuthorization(
   client: Client,
   options: KeyOptions,
 ): Promise<Authorization | undefined> {
-  const authorization = await read(client, options, "authorizations", parseKey(options));
-  return authorization.permissions.length > 0 ? authorization : undefined;
+  const key = parseKey(options);
+  const [grants, now] = await confirmed(client, options, (at) => grantsBy(readAt, client, at, key));
+  const valid = Object.entries(grants).filter(([, expiry]) => now <= expiry);
+  if (valid.length === 0) return undefined;
+  return {
+    identity: key[0],
+    sessionKeyAddress: key[1],
+    permissions: valid.map(([permission]) => permission as Permission),
+    expiry: valid.map(([, expiry]) => expiry).reduce(min),
+  };
 }
 
-function zip(permissions: readonly Permission[], expiries: readonly bigint[]): Expirations {
+function expiryNow(client: Client, options: PermissionOptions): Promise<[bigint, bigint]> {
+  const args = parseCheck(options);
+  return confirmed(client, options, (at) => readAt(client, at, "authorizationExpiry", args));
+}
+
+/**
+ * What is stored now, and the chain's time. Any one request may reach a node that is behind, so the
+ * state is read twice, at the newest block's number and at `latest`, until the two agree.
+ */
+async function confirmed<State extends bigint | Expirations>(
+  client: Client,
+  options: ReadOptions,
+  load: (at: ReadOptions) => Promise<State>,
+): Promise<[State, now: bigint]> {
+  const wait = waitOptions(client, options);
+  const at = { ...wait, contractAddress: registryAddress(client.chain, options) };
+  const disagreement = nodeBehind("The node's answers about this key disagree: it is behind.");
+  const text = (state: State) => `${typeof state === "bigint" ? state : Object.entries(state)}`;
+  const attempt = async (): Promise<[State, bigint]> => {
+    const { blockNumber, timestamp } = await getPresent(client, wait);
+    const [numbered, latest] = await Promise.all([load({ ...at, blockNumber }), load(at)]);
+    if (text(numbered) !== text(latest)) throw disagreement;
+    return [numbered, timestamp];
+  };
+  return persist(wait, attempt, (error) => error === disagreement);
+}
+
+/** Pairs permissions with their expiries. */
+export function zip(permissions: readonly Permission[], expiries: readonly bigint[]): Expirations {
   return Object.fromEntries(permissions.map((permission, i) => [permission, expiries[i] ?? 0n]));
 }

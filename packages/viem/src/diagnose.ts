@@ -1,83 +1,78 @@
 // Finds out why a call to the registry failed, when the failure itself does not say.
-import {
-  type Address,
-  BaseError,
-  type Client,
-  decodeErrorResult,
-  type Hex,
-  HttpRequestError,
-  parseAbi,
-  TimeoutError,
-} from "viem";
-import { getCode, readContract } from "viem/actions";
-import { decodeRevert, RegistryError, revertData } from "./errors.js";
+import type { Address, Client } from "viem";
+import { decodeRevert, hasCode, RegistryError } from "./errors.js";
+import { causes, isRevert, revertData, sortFailure } from "./failures.js";
+import type { ReadOptions } from "./registry.js";
+import { type Deployment, inspect } from "./status.js";
 
-const STYLUS_PREFIX = "0xeff0";
-const ARB_WASM = "0x0000000000000000000000000000000000000071";
-const arbWasmAbi = parseAbi([
-  "function programVersion(address program) view returns (uint16)",
-  "error ProgramNotActivated()",
-  "error ProgramNeedsUpgrade(uint16 version, uint16 stylusVersion)",
-  "error ProgramExpired(uint64 ageInSeconds)",
-]);
+export { requireCode } from "./status.js";
+
 const SOLIDITY_FUNCTIONS = ["authorizationExpiry", "login", "loginAndFund", "revoke"];
-
-/** The code at the registry's address. Throws `NoRegistry` when there is none. */
-export async function requireCode(client: Client, address: Address): Promise<Hex> {
-  const code = await getCode(client, { address });
-  if (code) return code;
-  const message = `There is no contract at ${address}. Check the address and the chain.`;
-  throw new RegistryError("NoRegistry", message, { address });
-}
+const FRONT_FUNCTIONS = [
+  "authorizationExpiry",
+  "authorizationExpiries",
+  "isAuthorized",
+  "requireAuthorized",
+  "revoke",
+];
 
 /** The clearest error for a failed call: a `RegistryError` if the cause is found, else `error`. */
 export async function diagnose(
   client: Client,
-  call: { address: Address; functionName: string },
+  options: ReadOptions,
+  { address, functionName }: { address: Address; functionName: string },
   error: unknown,
 ): Promise<unknown> {
   const data = revertData(error);
   if (data) return decodeRevert(data);
-  if (!(error instanceof BaseError) || error.walk(isNetworkFailure)) return error;
+  const declined = causes(error).some((link) => link.code === 4001);
+  if (declined || error instanceof RegistryError || sortFailure(error) === "passing") return error;
+
+  let found: Deployment;
   try {
-    const code = await requireCode(client, call.address);
-    if (code.startsWith(STYLUS_PREFIX)) await requireActive(client, call.address);
-    else if (/revert/i.test(error.message))
-      requireSolidityFunction(call.address, call.functionName);
-  } catch (found) {
-    if (found instanceof RegistryError) return found;
+    found = await inspect(client, address, options);
+  } catch (failure) {
+    // An empty revert explains nothing, so what kept us from its cause is the better error.
+    return hasCode(failure, "NoRegistry") || isRevert(error) ? failure : error;
   }
-  return error;
+  const needsProgram = found.kind === "program" || !FRONT_FUNCTIONS.includes(functionName);
+  if (!found.running && needsProgram) return stopped(found, functionName);
+  return (isRevert(error) && missingFunction(found, functionName)) || error;
 }
 
-function isNetworkFailure(error: unknown): boolean {
-  return error instanceof HttpRequestError || error instanceof TimeoutError;
+/** Whether `error` says that the program is stopped, and that a front stands before it. */
+export function isStoppedFront(error: unknown): boolean {
+  return hasCode(error, "ProgramInactive") && "program" in error.args;
 }
 
-async function requireActive(client: Client, address: Address): Promise<void> {
-  const abi = arbWasmAbi;
-  try {
-    await readContract(client, {
-      abi,
-      address: ARB_WASM,
-      functionName: "programVersion",
-      args: [address],
-    });
-  } catch (error) {
-    const data = revertData(error);
-    if (!data) throw error;
-    const reason = decodeErrorResult({ abi, data }).errorName;
+/** The error for a function that needs the program, while that is stopped. */
+export function stopped(found: Deployment, functionName: string): RegistryError {
+  const { address, program = address, reason = "" } = found;
+  const remedy = "anyone can run `session-keys activate` to restore it";
+  if (found.kind === "program") {
     const message =
       `The Stylus program at ${address} is not active (${reason}), so no key can be checked or ` +
-      "revoked. Its storage is kept, and anyone can run `session-keys activate` to restore it.";
-    throw new RegistryError("ProgramInactive", message, { address, reason });
+      `revoked. Its storage is kept, and ${remedy}.`;
+    return new RegistryError("ProgramInactive", message, { address, reason });
   }
+  const message =
+    `${functionName} needs the Stylus program at ${program}, which is stopped (${reason}). The ` +
+    `front at ${address} still lets a wallet check, list and revoke its keys. Unless the chain ` +
+    `has paused activation, ${remedy}.`;
+  return new RegistryError("ProgramInactive", message, { address, program, reason });
 }
 
-function requireSolidityFunction(address: Address, functionName: string): void {
-  if (SOLIDITY_FUNCTIONS.includes(functionName)) return;
+function missingFunction(found: Deployment, functionName: string): RegistryError | undefined {
+  const { address, kind } = found;
+  if (functionName === "cancelSignedLogins") {
+    const message =
+      `The registry at ${address} has no cancelSignedLogins, which came after the first release. ` +
+      "Revoke each key that has an unsent signed login instead.";
+    return new RegistryError("Unsupported", message, { address, functionName });
+  }
+  if (kind !== "other" || SOLIDITY_FUNCTIONS.includes(functionName)) return undefined;
   const message =
     `The contract at ${address} is not a Stylus program, and refused ${functionName} without a ` +
-    `reason. The Solidity registry has only ${SOLIDITY_FUNCTIONS.join(", ")}.`;
-  throw new RegistryError("Reverted", message, { data: "0x" });
+    `reason. The Solidity contract has only ${SOLIDITY_FUNCTIONS.join(", ")}.`;
+  return new RegistryError("Reverted", message, { data: "0x" });
 }

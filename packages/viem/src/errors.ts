@@ -1,10 +1,4 @@
-import {
-  BaseError,
-  ContractFunctionRevertedError,
-  type DecodeErrorResultReturnType,
-  decodeErrorResult,
-  type Hex,
-} from "viem";
+import { type DecodeErrorResultReturnType, decodeErrorResult, type Hex } from "viem";
 import { sessionKeyRegistryAbi } from "./abi.js";
 import { printable } from "./text.js";
 
@@ -13,6 +7,13 @@ export type RegistryErrorCode =
   | "InvalidInput"
   | "NoRegistry"
   | "ProgramInactive"
+  | "Unsupported"
+  | "NodeBehind"
+  | "UpdateUndone"
+  | "BadAnswer"
+  | "NoClock"
+  | "Unconfirmed"
+  | "WalletNotDeployed"
   | "Reverted"
   | "PermissionNotGranted"
   | "SessionKeyExpired"
@@ -31,20 +32,26 @@ export class RegistryError extends Error {
   readonly code: RegistryErrorCode;
   readonly args: RegistryErrorArgs;
 
-  constructor(code: RegistryErrorCode, message: string, args: RegistryErrorArgs = {}) {
-    super(printable(message));
+  constructor(
+    code: RegistryErrorCode,
+    message: string,
+    args: RegistryErrorArgs = {},
+    cause?: unknown,
+  ) {
+    super(printable(message), cause === undefined ? undefined : { cause });
     this.code = code;
     this.args = args;
   }
 }
 
-/** The data that a call reverted with; undefined when it failed in another way, or gave none. */
-export function revertData(error: unknown): Hex | undefined {
-  if (!(error instanceof BaseError)) return undefined;
-  const revert = error.walk((cause) => cause instanceof ContractFunctionRevertedError);
-  return revert instanceof ContractFunctionRevertedError && revert.raw !== "0x"
-    ? revert.raw
-    : undefined;
+/** The error for a node that lacks what another has shown. It passes, so `persist` waits it out. */
+export function nodeBehind(message: string): RegistryError {
+  return new RegistryError("NodeBehind", message);
+}
+
+/** Whether `error` is a `RegistryError` with this code. */
+export function hasCode(error: unknown, code: RegistryErrorCode): error is RegistryError {
+  return error instanceof RegistryError && error.code === code;
 }
 
 /**
@@ -63,23 +70,17 @@ export function decodeRevert(data: Hex): RegistryError {
       const message = `The key ${signer} holds nothing from ${identity}.`;
       return new RegistryError(error.errorName, message, { identity, signer });
     }
-    case "SignatureExpired": {
-      const [deadline] = error.args;
-      const message = `The signature's deadline, ${deadline}, has passed.`;
-      return new RegistryError(error.errorName, message, { deadline });
-    }
+    case "SignatureExpired":
+      return signatureExpired(...error.args);
     case "InvalidSignature": {
       const [identity, nonce] = error.args;
       const message =
         `The signature is not valid for ${identity} at nonce ${nonce}. It was used already, ` +
-        "was voided by a revocation, or is for another signer, message, chain or registry.";
+        "was voided by a revocation, or is for another key, message, chain or registry.";
       return new RegistryError(error.errorName, message, { identity, nonce });
     }
-    case "InvalidCursor": {
-      const [cursor] = error.args;
-      const message = `The cursor ${cursor} is not from this wallet's list of keys.`;
-      return new RegistryError(error.errorName, message, { cursor });
-    }
+    case "InvalidCursor":
+      return invalidCursor(...error.args);
     default:
       return new RegistryError("Reverted", `The call reverted with ${data.slice(0, 10)}.`, {
         data,
@@ -91,6 +92,18 @@ export function decodeRevert(data: Hex): RegistryError {
 export function tooManyPermissions(count: bigint, limit: bigint): RegistryError {
   const message = `A key holds at most ${limit} permissions, and this one would hold ${count}.`;
   return new RegistryError("TooManyPermissions", message, { count, limit });
+}
+
+/** The error for a signed message that is too late to send. */
+export function signatureExpired(deadline: bigint): RegistryError {
+  const message = `The signature's deadline, ${deadline}, has passed.`;
+  return new RegistryError("SignatureExpired", message, { deadline });
+}
+
+/** The error for a cursor that no page gave. */
+export function invalidCursor(cursor: bigint): RegistryError {
+  const message = `The cursor ${cursor} is not from this wallet's list of keys.`;
+  return new RegistryError("InvalidCursor", message, { cursor });
 }
 
 type Decoded =

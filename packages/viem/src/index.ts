@@ -1,4 +1,4 @@
-export { sessionKeyRegistryAbi } from "./abi.js";
+export { sessionKeyRegistryAbi, sessionKeyRegistryDeployedAbi, sessionKeyRegistryDocumentedAbi } from "./abi.js";
 export {
   type Authorization,
   type Expirations,
@@ -11,16 +11,22 @@ export {
   type PermissionOptions,
   requireAuthorized,
 } from "./checks.js";
+export { getChainTime } from "./clock.js";
 export { RegistryError, type RegistryErrorArgs, type RegistryErrorCode } from "./errors.js";
-export type { Time } from "./input.js";
+export { type FailureKind, sortFailure } from "./failures.js";
+export { parseAddress, type Time } from "./input.js";
 export {
   type GetSessionKeysOptions,
   type GetSessionKeysPageOptions,
   getSessionKeys,
   getSessionKeysPage,
+  listSessionKeys,
+  type SessionKeyGrants,
+  type SessionKeyList,
   type SessionKeysPage,
 } from "./listing.js";
 export { type LoginAndFundOptions, type LoginOptions, login, loginAndFund } from "./login.js";
+export type { WaitOptions } from "./node.js";
 export {
   createPermission,
   FWSSAddPiecesPermission,
@@ -30,6 +36,7 @@ export {
   FWSSRemovePiecePermission,
   FWSSTerminateDataSetPermission,
   type Permission,
+  permissionName,
 } from "./permissions.js";
 export type { AccountClient, KeyOptions, RegistryOptions } from "./registry.js";
 export { loginWithSignature, revokeKeyWithSignature } from "./relay.js";
@@ -42,12 +49,6 @@ export {
   revokeKeys,
 } from "./revoke.js";
 export {
-  type FromSecp256k1Options,
-  fromSecp256k1,
-  type SessionKey,
-  type SessionKeyWatchOptions,
-} from "./session-key.js";
-export {
   type Domain,
   getDomain,
   getNonces,
@@ -59,4 +60,6 @@ export {
   signLogin,
   signRevocation,
 } from "./signing.js";
-export { type SessionKeyUpdate, type WatchSessionKeyOptions, watchSessionKey } from "./watch.js";
+export { getRegistryStatus, type RegistryStatus } from "./status.js";
+export { printable } from "./text.js";
+export * from "./watch-exports.js";

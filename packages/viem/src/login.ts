@@ -2,7 +2,8 @@
 import type { Address, Hash } from "viem";
 import { parseAddress, parseOrigin, parseTime, parseUint, type Time } from "./input.js";
 import { type Permission, parseGrantedPermissions } from "./permissions.js";
-import { type AccountClient, type WriteOptions, write } from "./registry.js";
+import type { AccountClient } from "./registry.js";
+import { type WriteOptions, write } from "./write.js";
 
 /** Options of `login`. */
 export interface LoginOptions extends WriteOptions {

@@ -16,36 +16,43 @@ export type Permission = Hex;
 const MAX_PERMISSIONS = 1024;
 const METADATA_ENTRY = "MetadataEntry(string key,string value)";
 
-function typeHash(...types: string[]): Permission {
-  return keccak256(stringToHex(types.join("")));
+const FWSS_TYPES = {
+  CreateDataSet: `CreateDataSet(uint256 clientDataSetId,address payee,MetadataEntry[] metadata)${METADATA_ENTRY}`,
+  AddPieces:
+    "AddPieces(uint256 clientDataSetId,uint256 nonce,Cid[] pieceData,PieceMetadata[] pieceMetadata)" +
+    `Cid(bytes data)${METADATA_ENTRY}PieceMetadata(uint256 pieceIndex,MetadataEntry[] metadata)`,
+  SchedulePieceRemovals: "SchedulePieceRemovals(uint256 clientDataSetId,uint256[] pieceIds)",
+  TerminateService: "TerminateService(uint256 dataSetId)",
+  DeleteDataSet: "DeleteDataSet(uint256 dataSetId)",
+};
+const FWSS_NAMES = new Map(
+  Object.entries(FWSS_TYPES).map(([name, type]) => [typeHash(type), name]),
+);
+
+/** The permission for an EIP-712 message, from its type string. */
+export function typeHash(type: string): Permission {
+  return keccak256(stringToHex(type));
+}
+
+/** The name of one of the Filecoin permissions below; undefined for any other. */
+export function permissionName(permission: Permission): string | undefined {
+  return FWSS_NAMES.get(parsePermission("permission", permission));
 }
 
 /** The Filecoin Warm Storage Service's `CreateDataSet` message. */
-export const FWSSCreateDataSetPermission: Permission = typeHash(
-  "CreateDataSet(uint256 clientDataSetId,address payee,MetadataEntry[] metadata)",
-  METADATA_ENTRY,
-);
+export const FWSSCreateDataSetPermission: Permission = typeHash(FWSS_TYPES.CreateDataSet);
 
 /** Its `AddPieces` message. */
-export const FWSSAddPiecesPermission: Permission = typeHash(
-  "AddPieces(uint256 clientDataSetId,uint256 nonce,Cid[] pieceData,PieceMetadata[] pieceMetadata)",
-  "Cid(bytes data)",
-  METADATA_ENTRY,
-  "PieceMetadata(uint256 pieceIndex,MetadataEntry[] metadata)",
-);
+export const FWSSAddPiecesPermission: Permission = typeHash(FWSS_TYPES.AddPieces);
 
 /** Its `SchedulePieceRemovals` message. */
-export const FWSSRemovePiecePermission: Permission = typeHash(
-  "SchedulePieceRemovals(uint256 clientDataSetId,uint256[] pieceIds)",
-);
+export const FWSSRemovePiecePermission: Permission = typeHash(FWSS_TYPES.SchedulePieceRemovals);
 
 /** Its `TerminateService` message. */
-export const FWSSTerminateDataSetPermission: Permission = typeHash(
-  "TerminateService(uint256 dataSetId)",
-);
+export const FWSSTerminateDataSetPermission: Permission = typeHash(FWSS_TYPES.TerminateService);
 
 /** Its older `DeleteDataSet` message, which is not in `FWSSAllPermissions`. */
-export const FWSSDeleteDataSetPermission: Permission = typeHash("DeleteDataSet(uint256 dataSetId)");
+export const FWSSDeleteDataSetPermission: Permission = typeHash(FWSS_TYPES.DeleteDataSet);
 
 /** The service's four current permissions. */
 export const FWSSAllPermissions: readonly Permission[] = Object.freeze([

@@ -2,8 +2,9 @@
 import type { Hash, Hex } from "viem";
 import { parseHex, parseOrigin, parseSeconds } from "./input.js";
 import { parsePermissions } from "./permissions.js";
-import { type AccountClient, parseKey, type RegistryOptions, write } from "./registry.js";
+import { type AccountClient, parseKey, type RegistryOptions } from "./registry.js";
 import type { SignedLogin, SignedRevocation } from "./signing.js";
+import { write } from "./write.js";
 
 /** Sends a signed login. The client's account pays for the gas and gains nothing. */
 export async function loginWithSignature(

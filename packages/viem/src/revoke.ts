@@ -2,7 +2,8 @@
 import type { Address, Hash } from "viem";
 import { invalid, parseAddress, parseList, parseOrigin } from "./input.js";
 import { type Permission, parsePermissions } from "./permissions.js";
-import { type AccountClient, type WriteOptions, write } from "./registry.js";
+import type { AccountClient } from "./registry.js";
+import { type WriteOptions, write } from "./write.js";
 
 /** Options of `revoke`. */
 export interface RevokeOptions extends WriteOptions {

@@ -4,16 +4,15 @@ import { getChainId, signTypedData } from "viem/actions";
 import { parseOrigin, parseTime, parseUint, type Time } from "./input.js";
 import { type LoginOptions, parseLogin } from "./login.js";
 import type { Permission } from "./permissions.js";
+import { read } from "./read.js";
 import {
   type AccountClient,
-  accountOf,
   type KeyOptions,
   parseKey,
   type RegistryOptions,
-  read,
   registryAddress,
-  type WriteOptions,
 } from "./registry.js";
+import { accountOf, type WriteOptions } from "./write.js";
 
 const types = {
   Login: [

@@ -66,8 +66,8 @@ test("an expired permission is held, but is told apart from a valid and an ungra
   expect(await isAuthorized(node.reader, { ...key, permission: A })).toBe(false);
   expect(await refusal(requireAuthorized(node.reader, { ...key, permission: A }))).toMatchObject({
     code: "SessionKeyExpired",
-    message: "Session key expired at 2020-09-13T12:26:40.000Z",
-    args: { expiry: past },
+    message: `Session key expired at 2020-09-13T12:26:40.000Z for ${A}`,
+    args: { expiry: past, permission: A },
   });
   const ungranted = await refusal(requireAuthorized(node.reader, { ...key, permission: C }));
   expect(ungranted.code).toBe("PermissionNotGranted");

@@ -140,8 +140,11 @@ describe.each(["Login", "RevokeKey"])("a signed %s", (type) => {
     const { wallet, sign, send, grants, done, invalid } = await setUp(type);
     const contractAddress = await deployCode(node, "0x5f5ffd");
     const authorizationList = [await wallet.signAuthorization({ contractAddress })];
+    // Left to fill it in, Nitro gives 21,000 gas, which does not pay for the authorization.
+    const request = { authorizationList, to: newAddress() };
+    const estimate = await node.reader.estimateGas({ ...request, account: node.faucet.account.address });
     const receipt = await node.mined(
-      node.faucet.sendTransaction({ authorizationList, to: newAddress() }),
+      node.faucet.sendTransaction({ ...request, gas: 2n * estimate + 100_000n }),
     );
     expect(receipt.type).toBe("eip7702");
     const code = await node.reader.getCode(wallet.account);

@@ -108,9 +108,10 @@ test("a network failure stays viem's error, and is not probed further", async ()
   });
   const listing = actions.getSessionKeys(createPublicClient({ chain: node.chain, transport }), {
     address: newAddress(),
+    timeout: 0,
   });
   await expect(listing).rejects.toBeInstanceOf(BaseError);
-  expect(methods).toEqual(["eth_call"]);
+  expect(methods).toEqual(["eth_blockNumber"]);
 });
 
 test.each([
