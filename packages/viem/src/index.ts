@@ -1,4 +1,8 @@
-export { sessionKeyRegistryAbi, sessionKeyRegistryDeployedAbi, sessionKeyRegistryDocumentedAbi } from "./abi.js";
+export {
+  sessionKeyRegistryAbi,
+  sessionKeyRegistryDeployedAbi,
+  sessionKeyRegistryDocumentedAbi,
+} from "./abi.js";
 export {
   type Authorization,
   type Expirations,

@@ -113,7 +113,11 @@ async function whyStopped(
   program: Address,
   at: ReadOptions,
 ): Promise<string | undefined> {
-  const data = encodeFunctionData({ abi: arbWasmAbi, functionName: "programVersion", args: [program] });
+  const data = encodeFunctionData({
+    abi: arbWasmAbi,
+    functionName: "programVersion",
+    args: [program],
+  });
   try {
     await call(client, at, { to: ARB_WASM, data });
     return undefined;

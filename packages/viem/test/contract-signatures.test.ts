@@ -142,7 +142,10 @@ describe.each(["Login", "RevokeKey"])("a signed %s", (type) => {
     const authorizationList = [await wallet.signAuthorization({ contractAddress })];
     // Left to fill it in, Nitro gives 21,000 gas, which does not pay for the authorization.
     const request = { authorizationList, to: newAddress() };
-    const estimate = await node.reader.estimateGas({ ...request, account: node.faucet.account.address });
+    const estimate = await node.reader.estimateGas({
+      ...request,
+      account: node.faucet.account.address,
+    });
     const receipt = await node.mined(
       node.faucet.sendTransaction({ ...request, gas: 2n * estimate + 100_000n }),
     );
