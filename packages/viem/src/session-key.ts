@@ -11,11 +11,15 @@ import {
   type WalletClient,
 } from "viem";
 import { privateKeyToAccount } from "viem/accounts";
-import { type Expirations, getExpirations, getGrants } from "./checks.js";
+import type { Expirations } from "./checks.js";
 import { invalid, parseAddress, parseHex } from "./input.js";
-import { FWSSAllPermissions, type Permission, parsePermission } from "./permissions.js";
+import type { WaitOptions } from "./node.js";
+import { type Permission, parsePermission, parsePermissions } from "./permissions.js";
 import { type KeyOptions, type RegistryOptions, registryAddress } from "./registry.js";
-import { head, type PollOptions, type SessionKeyUpdate, watchSessionKey } from "./watch.js";
+import { ExpirationCache } from "./session-key/cache.js";
+import { CacheWatchers, type SessionKeyWatchOptions } from "./session-key/watchers.js";
+
+export type { SessionKeyWatchOptions };
 
 /** Options of `fromSecp256k1`. */
 export interface FromSecp256k1Options extends RegistryOptions {
@@ -27,12 +31,6 @@ export interface FromSecp256k1Options extends RegistryOptions {
   transport?: Transport | undefined;
 }
 
-/** Options of `SessionKey.watch`. */
-export interface SessionKeyWatchOptions extends PollOptions {
-  /** Called for each update, once `expirations` shows it. */
-  onUpdate?: ((update: SessionKeyUpdate) => unknown) | undefined;
-}
-
 /** A disposable key, its wallet's address, and its expiries as last seen. */
 export interface SessionKey {
   readonly address: Address;
@@ -42,12 +40,20 @@ export interface SessionKey {
   readonly client: WalletClient<Transport, Chain, PrivateKeyAccount>;
   /** A new object after each change. It starts with the FWSS permissions at 0. */
   readonly expirations: Readonly<Expirations>;
-  /** Whether `expirations` has the permission as valid, by this machine's clock. */
+  /** Why `expirations` is in doubt: the failure of the last sync or poll, if it failed. */
+  readonly syncError: unknown;
+  /**
+   * Whether `expirations` has the permission as valid, by the chain's clock. False while that is in
+   * doubt: after a sync or a poll has failed, and while a watcher's next reading is overdue.
+   */
   hasPermission(permission: Permission): boolean;
   /** `hasPermission` for all of them. */
   hasPermissions(permissions: readonly Permission[]): boolean;
   /** Reads all that the key holds, or only the listed permissions, into `expirations`. */
-  syncExpirations(permissions?: readonly Permission[]): Promise<Readonly<Expirations>>;
+  syncExpirations(
+    permissions?: readonly Permission[],
+    options?: WaitOptions,
+  ): Promise<Readonly<Expirations>>;
   /** Syncs, then keeps `expirations` current. Resolves to a function that stops. */
   watch(options?: SessionKeyWatchOptions): Promise<() => void>;
 }
@@ -59,30 +65,20 @@ export function fromSecp256k1(options: FromSecp256k1Options): SessionKey {
   const account = parsePrivateKey(options.privateKey);
   const client = createWalletClient({ account, chain: withRegistry(chain, options), transport });
   const key: KeyOptions = { address: rootAddress, sessionKeyAddress: account.address };
-  const cache = new ExpirationCache();
+  const cache = new ExpirationCache(key);
+  const watchers = new CacheWatchers(client, key, cache);
 
   function hasPermission(permission: Permission): boolean {
-    const expiry = cache.current[parsePermission("permission", permission)] ?? 0n;
-    return BigInt(Math.floor(Date.now() / 1000)) <= expiry;
+    return cache.isValid(parsePermission("permission", permission), watchers.maxAge);
   }
 
-  function syncExpirations(permissions?: readonly Permission[]): Promise<Readonly<Expirations>> {
-    return cache.merge(async (known) =>
-      permissions
-        ? getExpirations(client, { ...key, permissions })
-        : { ...allAt(Object.keys(known) as Permission[], 0n), ...(await getGrants(client, key)) },
-    );
-  }
-
-  async function watch(options: SessionKeyWatchOptions = {}): Promise<() => void> {
-    // The block is taken first, so that a change during the sync is in the logs.
-    const fromBlock = (await head(client)) + 1n;
-    await syncExpirations();
-    const onUpdate = async (update: SessionKeyUpdate): Promise<void> => {
-      await cache.merge(async () => allAt(update.permissions, update.expiry));
-      await options.onUpdate?.(update);
-    };
-    return watchSessionKey(client, { ...options, ...key, fromBlock, onUpdate });
+  async function syncExpirations(
+    permissions?: readonly Permission[],
+    { timeout, signal }: WaitOptions = {},
+  ): Promise<Readonly<Expirations>> {
+    await cache.sync({ client, timeout, signal }, permissions && parsePermissions(permissions));
+    watchers.replayed = undefined;
+    return cache.current;
   }
 
   return {
@@ -91,33 +87,16 @@ export function fromSecp256k1(options: FromSecp256k1Options): SessionKey {
     account,
     client,
     get expirations(): Readonly<Expirations> {
-      return cache.current;
+      return watchers.replayed ?? cache.current;
+    },
+    get syncError(): unknown {
+      return cache.failure;
     },
     hasPermission,
     hasPermissions: (permissions) => permissions.every(hasPermission),
     syncExpirations,
-    watch,
+    watch: (options = {}) => watchers.start(options),
   };
-}
-
-/** Applies changes one at a time, so that a slow read can't undo a later revocation. */
-class ExpirationCache {
-  current: Readonly<Expirations> = Object.freeze(allAt(FWSSAllPermissions, 0n));
-  #queue: Promise<unknown> = Promise.resolve();
-
-  merge(load: (known: Expirations) => Promise<Expirations>): Promise<Readonly<Expirations>> {
-    const merged = this.#queue.then(async () => {
-      this.current = Object.freeze({ ...this.current, ...(await load(this.current)) });
-      return this.current;
-    });
-    // The caller gets the failure; the queue only needs to go on.
-    this.#queue = merged.catch(() => undefined);
-    return merged;
-  }
-}
-
-function allAt(permissions: readonly Permission[], expiry: bigint): Expirations {
-  return Object.fromEntries(permissions.map((permission) => [permission, expiry]));
 }
 
 function parsePrivateKey(value: unknown): PrivateKeyAccount {

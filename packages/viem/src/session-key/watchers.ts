@@ -1,0 +1,91 @@
+// Keeps a key's cached expiries current, and reports the updates behind each change.
+import type { Client } from "viem";
+import type { Expirations } from "../checks.js";
+import type { KeyOptions } from "../registry.js";
+import type { Connection } from "../watch/blocks.js";
+import type { Follower } from "../watch/follower.js";
+import type { SessionKeyUpdate } from "../watch/logs.js";
+import { Polling, type PollOptions } from "../watch/polling.js";
+import { follow } from "../watch.js";
+import { allAt, type ExpirationCache, sightHead } from "./cache.js";
+
+/** A watched reading is trusted for so many intervals, and so many milliseconds more. */
+const TRUSTED = { intervals: 3, margin: 5000 };
+
+/** Options of `SessionKey.watch`. */
+export interface SessionKeyWatchOptions extends PollOptions {
+  /** Called for each update, once `expirations` shows it. */
+  onUpdate?: ((update: SessionKeyUpdate) => unknown) | undefined;
+}
+
+/** The watchers of one cache. */
+export class CacheWatchers {
+  /**
+   * One poll may find several updates. While each is reported, this is what `expirations` was just
+   * after it. `hasPermission` goes by the latest reading all the same.
+   */
+  replayed: Readonly<Expirations> | undefined;
+  readonly #running = new Set<Polling>();
+
+  constructor(
+    readonly client: Client,
+    readonly key: KeyOptions,
+    readonly cache: ExpirationCache,
+  ) {}
+
+  /** The milliseconds after which a reading is overdue. With no watcher, none is expected. */
+  get maxAge(): number {
+    const interval = Math.min(...Array.from(this.#running, (polling) => polling.interval));
+    return TRUSTED.intervals * interval + TRUSTED.margin;
+  }
+
+  async start(options: SessionKeyWatchOptions): Promise<() => void> {
+    const { client, key, cache } = this;
+    const { timeout, signal } = options;
+    // The block is fixed first, so that a change during the sync is in the logs.
+    const follower = await follow(client, { ...key, timeout, signal }).catch((error) => {
+      cache.doubt(error);
+      throw error;
+    });
+    await cache.sync({ client, timeout, signal });
+    const polling = new Polling(client, options);
+    const stop = polling.start((node) => this.#poll(node, follower, polling));
+    this.#running.add(polling);
+    polling.signal.addEventListener("abort", () => {
+      if (cache.isOlderThan(this.maxAge)) cache.doubt(cache.failure);
+      this.#running.delete(polling);
+    });
+    return stop;
+  }
+
+  async #poll(node: Connection, follower: Follower, polling: Polling): Promise<boolean> {
+    const { cache } = this;
+    const seen = await sightHead(node).catch((error) => {
+      if (!polling.signal.aborted) cache.doubt(error);
+      throw error;
+    });
+    // Logs and state fail apart: neither keeps the other from being read.
+    const failures: unknown[] = [];
+    await follower.advance(node, seen.head).catch((error) => failures.push(error));
+    const changes = follower.changes.splice(0);
+    const before = { expirations: cache.current, block: cache.block?.number ?? 0 };
+    const isReorganised = changes.some((change) => change.isUndone);
+    if (isReorganised) cache.block = undefined;
+    // The logs are the first to know, and the reading may take a while.
+    for (const { update, isUndone } of changes) cache.note(update, isUndone);
+    await cache.sync(node, undefined, seen).catch((error) => failures.push(error));
+
+    let shown = before.expirations;
+    for (const change of changes) {
+      const { permissions, expiry, blockNumber } = change.update;
+      if (!isReorganised && blockNumber > before.block) {
+        shown = Object.freeze({ ...shown, ...allAt(permissions, expiry) });
+        this.replayed = change === changes.at(-1) ? undefined : shown;
+      }
+      await polling.report(change);
+      this.replayed = undefined;
+    }
+    if (failures.length > 0) throw failures[0];
+    return follower.isCatchingUp;
+  }
+}
