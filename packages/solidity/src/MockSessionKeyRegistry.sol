@@ -70,7 +70,12 @@ contract MockSessionKeyRegistry is MockIndex {
         string calldata origin
     ) external payable {
         grant(msg.sender, signer, expiry, permissions, origin);
-        signer.transfer(msg.value);
+        // What the deprecated `transfer` does. The EVM adds the 2,300 gas itself to a call with value.
+        (bool paid, bytes memory reason) = signer.call{value: msg.value, gas: msg.value == 0 ? 2300 : 0}("");
+        if (paid) return;
+        assembly ("memory-safe") {
+            revert(add(reason, 32), mload(reason))
+        }
     }
 
     function revokeKey(address signer, string calldata origin) external {
@@ -170,7 +175,7 @@ contract MockSessionKeyRegistry is MockIndex {
 
     function revokeWholeKey(address identity, address signer, string memory origin) private {
         bytes32[] memory held = heldBy(identity, signer);
-        clear(identity, signer, held);
+        storeRevocation(identity, signer, held);
         if (held.length > 0) logUpdate(identity, signer, 0, held, origin);
         emit AuthorizationsRevoked(identity, signer);
     }

@@ -38,9 +38,9 @@ abstract contract SessionKeyRegistryCore {
             mstore(output, 32)
             mstore(add(output, 32), permissions.length)
             mstore(32, expiries.slot)
-            for { let at := 0 } lt(at, size) { at := add(at, 32) } {
-                mstore(0, calldataload(add(permissions.offset, at)))
-                mstore(add(add(output, 64), at), sload(keccak256(0, 64)))
+            for { let i := 0 } lt(i, size) { i := add(i, 32) } {
+                mstore(0, calldataload(add(permissions.offset, i)))
+                mstore(add(add(output, 64), i), sload(keccak256(0, 64)))
             }
             return(output, add(64, size))
         }
@@ -53,13 +53,16 @@ abstract contract SessionKeyRegistryCore {
     function revokePermissions(address identity, address signer, bytes32[] memory permissions, string memory origin)
         internal
     {
-        bool lostItsLast = clear(identity, signer, permissions);
+        bool lostItsLast = storeRevocation(identity, signer, permissions);
         logUpdate(identity, signer, 0, permissions, origin);
         if (lostItsLast) emit AuthorizationsRevoked(identity, signer);
     }
 
     /// @dev Counts as one revocation, which moves both nonces, even if it clears nothing.
-    function clear(address identity, address signer, bytes32[] memory permissions) internal returns (bool lostItsLast) {
+    function storeRevocation(address identity, address signer, bytes32[] memory permissions)
+        internal
+        returns (bool lostItsLast)
+    {
         mapping(bytes32 => uint256) storage expiries = expiryOf[identity][signer];
         uint256 cleared = 0;
         for (uint256 i = 0; i < permissions.length; ++i) {
