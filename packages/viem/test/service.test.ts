@@ -53,7 +53,12 @@ async function setUp(permissions = [DeleteDataSetPermission]) {
     },
     remove: (signature) => node.mined(service.write.deleteDataSet([dataSetId, signature])),
     owner: async () => (await service.read.dataSets([dataSetId]))[0],
-    notAuthorized: ["NotAuthorized", key.address, key.sessionKeyAddress, DeleteDataSetPermission],
+    notGranted: [
+      "PermissionNotGranted",
+      key.address,
+      key.sessionKeyAddress,
+      DeleteDataSetPermission,
+    ],
   };
 }
 
@@ -81,35 +86,36 @@ test("a key is accepted in the very second of its expiry", async () => {
 });
 
 test("a key is refused one second later", async () => {
-  const { key, dataSetId, expiry, sign, remove, owner, notAuthorized } = await setUp();
+  const { key, dataSetId, expiry, sign, remove, owner, notGranted } = await setUp();
   const signature = await sign();
   await node.rpc("evm_setNextBlockTimestamp", Number(expiry) + 1);
   const hash = await service.write.deleteDataSet([dataSetId, signature], { gas: 500_000n });
   const { status, blockNumber } = await node.reader.waitForTransactionReceipt({ hash });
   expect((await node.reader.getBlock({ blockNumber })).timestamp).toBe(expiry + 1n);
   expect([status, await owner()]).toEqual(["reverted", key.address]);
-  expect(await revertOf(remove(signature))).toEqual(notAuthorized);
+  const [, ...whose] = notGranted;
+  expect(await revertOf(remove(signature))).toEqual(["SessionKeyExpired", ...whose, expiry]);
 });
 
 test("a key with another permission is refused", async () => {
-  const { sign, remove, notAuthorized } = await setUp([await service.read.RENAME_TYPEHASH()]);
-  expect(await revertOf(remove(await sign()))).toEqual(notAuthorized);
+  const { sign, remove, notGranted } = await setUp([await service.read.RENAME_TYPEHASH()]);
+  expect(await revertOf(remove(await sign()))).toEqual(notGranted);
 });
 
 test("a revoked key is refused, though it signed before", async () => {
-  const { wallet, key, sign, remove, notAuthorized } = await setUp();
+  const { wallet, key, sign, remove, notGranted } = await setUp();
   const signature = await sign();
   await node.mined(revoke(wallet, key));
-  expect(await revertOf(remove(signature))).toEqual(notAuthorized);
+  expect(await revertOf(remove(signature))).toEqual(notGranted);
 });
 
 test("a signature is no good for another service, or another wallet with the same key", async () => {
   const [ours, theirs] = [await setUp(), await setUp()];
   const { sessionKeyAddress } = ours.key;
   await theirs.grant([DeleteDataSetPermission], { sessionKeyAddress, expiry: theirs.expiry });
-  expect((await revertOf(theirs.remove(await ours.sign())))[0]).toBe("NotAuthorized");
+  expect((await revertOf(theirs.remove(await ours.sign())))[0]).toBe("PermissionNotGranted");
   expect((await revertOf(ours.remove(await ours.sign({ fwss: node.registry }))))[0]).toBe(
-    "NotAuthorized",
+    "PermissionNotGranted",
   );
 });
 
@@ -119,7 +125,7 @@ test("high s, a wrong length and garbage are refused, even if the zero address i
   const good = await sign();
   for (const bad of [
     withHighS(good),
-    slice(good, 0, 64),
+    slice(good, 0, 63),
     concat([good, "0x00"]),
     toHex(27, { size: 65 }),
   ]) {
@@ -142,7 +148,7 @@ test("a renaming is good once, and only until its deadline", async () => {
   };
   await rename("first", 0n);
   await rename("second", 1n);
-  expect((await revertOf(rename("first", 0n)))[0]).toBe("NotAuthorized");
+  expect((await revertOf(rename("first", 0n)))[0]).toBe("PermissionNotGranted");
   expect(await revertOf(rename("late", 2n, 1n))).toEqual(["DeadlinePassed", 1n]);
   expect(await service.read.dataSets([dataSetId])).toEqual([key.address, 2n, "second"]);
 });
