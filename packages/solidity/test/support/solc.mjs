@@ -3,12 +3,15 @@
 // SOLC_PACKAGE names the npm package to use in place of `solc`.
 
 import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
 
-const { default: solc } = await import(process.env.SOLC_PACKAGE ?? "solc");
+const require = createRequire(import.meta.url);
+const name = process.env.SOLC_PACKAGE ?? "solc";
 
 if (process.argv.includes("--version")) {
-  console.log(`solc, the solidity compiler commandline interface\nVersion: ${solc.version()}`);
+  // forge asks on every run, and loading the compiler takes a second.
+  console.log(`Version: ${require(`${name}/package.json`).version}`);
 } else {
   // forge puts every source into the input, so no import is left to resolve.
-  console.log(solc.compile(readFileSync(0, "utf8")));
+  console.log(require(name).compile(readFileSync(0, "utf8")));
 }
