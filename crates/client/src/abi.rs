@@ -2,3 +2,4 @@
 #![allow(missing_docs, reason = "the macro leaves fields undocumented")]
 
 alloy::sol!("../../abi/ISessionKeyRegistry.sol");
+alloy::sol!(function cancelSignedLogins(););

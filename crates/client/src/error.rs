@@ -7,8 +7,11 @@ use alloy::{
 };
 
 use crate::{
-    Expiry, Permission, abi::ISessionKeyRegistry::ISessionKeyRegistryErrors as ContractError,
-    program::State, text::excerpt,
+    Expiry, Failure, Permission,
+    abi::ISessionKeyRegistry::ISessionKeyRegistryErrors as ContractError,
+    failure::says,
+    program::State,
+    text::{excerpt, hide_url},
 };
 
 /// The result of anything that talks to a node.
@@ -37,6 +40,13 @@ pub enum Error {
          it was sent already, or another signed login or a revocation came first"
     )]
     WrongNonce { signed: U256, expected: U256 },
+    #[error("the login's permissions expired at {expiry}, so sending it would grant nothing")]
+    LoginExpired { expiry: Expiry },
+    #[error(
+        "the wallet {wallet} is not deployed yet, so the registry can't check its signature \
+         (ERC-6492): deploy it first, as its first transaction does"
+    )]
+    WalletNotDeployed { wallet: Address },
     #[error("{cursor} is not a cursor for this wallet's keys")]
     InvalidCursor { cursor: U256 },
 
@@ -44,10 +54,7 @@ pub enum Error {
     NoContract { address: Address },
     #[error("the contract at {address} does not answer as a session-key registry")]
     NotARegistry { address: Address },
-    #[error(
-        "the registry at {address} has no {function}: like the Solidity contract, it has only \
-         authorizationExpiry, login, loginAndFund and revoke"
-    )]
+    #[error("the registry at {address} has no {function}: {}", why_missing(.function))]
     MissingFunction { address: Address, function: &'static str },
 
     #[error("this chain does not run Stylus programs")]
@@ -62,6 +69,14 @@ pub enum Error {
         if *.activation_paused { ", and this chain has paused activation" } else { "" }
     )]
     Inactive { address: Address, state: State, activation_paused: bool },
+    #[error(
+        "the program at {program} behind this front {state}, so no key can log in until it is \
+         activated{}; checks and revocations still work, the latter from the wallet itself",
+        if *.activation_paused { ", and this chain has paused activation" } else { "" }
+    )]
+    InactiveBehindFront { front: Address, program: Address, state: State, activation_paused: bool },
+    #[error("the code at {address} is not this release's")]
+    OtherCode { address: Address },
     #[error("this chain has paused the activation of Stylus programs")]
     ActivationPaused,
     #[error("the data fee is {} ETH, more than the {} ETH offered", ether(.needed), ether(.offered))]
@@ -72,9 +87,28 @@ pub enum Error {
     NoCacheManager,
     #[error("the cache takes a bid of at least {} ETH", ether(.minimum))]
     BidTooLow { minimum: U256 },
+    #[error("the cache manager of this chain has paused bidding")]
+    BidsPaused,
+    #[error("the program takes {size} bytes, and the whole cache has {capacity}")]
+    TooLargeToCache { size: U256, capacity: U256 },
+    #[error(
+        "the cache manager at {address} answers with no data, like the stub of nitro-devnode, so \
+         only the owner of the chain can cache a program"
+    )]
+    StubCacheManager { address: Address },
 
     #[error("the sender has too little ether for this transaction and its gas")]
     InsufficientFunds,
+    /// `InsufficientFunds` with its amounts in wei, where the options ask for them.
+    #[error(
+        "{address} has too little ether: its balance is {} ETH, and this needs {} ETH",
+        ether(.balance), ether(.need)
+    )]
+    LacksFunds { address: Address, balance: U256, need: U256 },
+    #[error("the provider has no wallet to send from")]
+    NoWallet,
+    #[error("other transactions of the sender took this one's nonce, so it was not carried out")]
+    NonceLost,
     #[error("this needs more gas than one transaction may use: send it in parts")]
     TooMuchGas,
     /// A revert that this library has no name for. Nothing was sent.
@@ -88,6 +122,15 @@ pub enum Error {
     TransactionReverted { hash: B256, cause: Option<Box<Error>> },
     #[error("transaction {hash} was sent and has no receipt yet: it may still go through")]
     Unconfirmed { hash: B256 },
+    #[error("transaction {hash} was sent and may be mined, but its receipt can't be read: {cause}")]
+    UnreadableReceipt { hash: B256, cause: Box<Error> },
+    /// `Unconfirmed`, where the node signs and never gave the hash.
+    #[error("the node did not say if it sent the transaction of {sender} with nonce {nonce}")]
+    Unanswered { sender: Address, nonce: u64 },
+    #[error("the node is behind: it lacks block {needed} so far")]
+    Behind { needed: u64 },
+    #[error("the cached expiries are not current: {cause}")]
+    Stale { cause: String },
     #[error("could not sign: {0}")]
     Signer(alloy::signers::Error),
     #[error("the node's answer to {request} makes no sense")]
@@ -97,14 +140,39 @@ pub enum Error {
 }
 
 impl Error {
-    /// Whether the node answered at all. Nodes report a halted call in too many ways to list.
+    /// Whether to try again, to ask for less, or to give up. The library has already waited out a
+    /// passing failure for as long as its timeout allows.
+    pub fn failure(&self) -> Failure {
+        match self {
+            Self::Rpc(error) => Failure::of(error),
+            Self::Behind { .. } => Failure::Passing,
+            Self::TooMuchGas => Failure::TooLarge,
+            _ => Failure::Refused,
+        }
+    }
+
+    /// Whether the same request may work later.
+    pub fn is_passing(&self) -> bool {
+        self.failure() == Failure::Passing
+    }
+
+    /// Whether the node judged the request. Nodes report a halted call in too many ways to list.
     pub(crate) fn is_from_node(&self) -> bool {
-        self.is_refusal() || matches!(self, Self::Rpc(error) if error.is_error_resp())
+        let is_answer = matches!(self, Self::Rpc(error) if error.is_error_resp());
+        self.is_refusal() || (is_answer && !self.is_passing())
     }
 
     /// Whether the call ran, or found no code to run, and gave no usable answer.
     pub(crate) fn is_refusal(&self) -> bool {
         matches!(self, Self::Reverted { .. } | Self::BadAnswer { .. } | Self::TooMuchGas)
+    }
+
+    /// Names the function that the caller asked for, where one that it builds on is missing.
+    pub(crate) fn of_function(self, function: &'static str) -> Self {
+        match self {
+            Self::MissingFunction { address, .. } => Self::MissingFunction { address, function },
+            other => other,
+        }
     }
 
     /// The revert data, decoded as one of a contract's errors.
@@ -122,8 +190,7 @@ impl From<TransportError> for Error {
             return Self::Rpc(error);
         };
         // Nodes share no codes for these, only words.
-        let message = answer.message.to_lowercase();
-        let says = |phrases: &[&str]| phrases.iter().any(|phrase| message.contains(phrase));
+        let says = |phrases| says(&answer.message, phrases);
         if says(&["revert"]) {
             Self::Reverted { data: answer.as_revert_data().unwrap_or_default() }
         } else if says(&["insufficient funds", "insufficient balance"]) {
@@ -156,6 +223,16 @@ impl From<ContractError> for Error {
     }
 }
 
+fn why_missing(function: &str) -> &'static str {
+    match function {
+        "cancelSignedLogins" => "it is the first release, or the Solidity contract",
+        _ => {
+            "like the Solidity contract, it has only authorizationExpiry, login, loginAndFund and \
+             revoke"
+        }
+    }
+}
+
 fn ether(wei: &U256) -> String {
     format_ether(*wei).trim_end_matches('0').trim_end_matches('.').to_owned()
 }
@@ -169,7 +246,11 @@ fn describe_revert(data: &Bytes) -> String {
 }
 
 fn describe_rpc(error: &TransportError) -> String {
+    let excerpt = |text: &str| excerpt(&hide_url(text, ""));
     match error {
+        RpcError::ErrorResp(answer) if Failure::of(error) == Failure::Passing => {
+            format!("the node is busy or behind: {}", excerpt(&answer.message))
+        }
         RpcError::ErrorResp(answer) => format!("the node refused: {}", excerpt(&answer.message)),
         RpcError::DeserError { text, .. } => {
             format!("the answer is not that of an Ethereum node: {}", excerpt(text))

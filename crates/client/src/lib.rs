@@ -7,23 +7,32 @@
 //! `docs/rust.md` is the guide.
 
 pub mod abi;
+mod calls;
 mod error;
 mod event;
 mod expiry;
+mod failure;
 mod node;
+mod nonces;
 mod permission;
 pub mod program;
 mod registry;
 mod session_key;
+mod signature;
 mod signed;
 pub mod text;
 mod type_string;
+mod typed_data;
+mod url;
 
+pub use calls::{Call, Calls};
 pub use error::{Error, ParseError, Result};
-pub use event::{Change, Event, EventFilter, Origin};
+pub use event::*;
 pub use expiry::Expiry;
-pub use node::{Receipt, chain_time};
+pub use failure::Failure;
+pub use node::{Cost, Options, Receipt, chain_time};
+pub use nonces::{NonceStanding, Nonces};
 pub use permission::{Permission, fwss};
-pub use registry::{Authorization, Grant, KeyPage, Nonces, Registry, Watcher};
-pub use session_key::SessionKey;
+pub use registry::*;
+pub use session_key::*;
 pub use signed::{Login, RevokeKey, Signed, domain};

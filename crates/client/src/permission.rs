@@ -70,6 +70,19 @@ impl Permission {
         Self(keccak256(T::eip712_encode_type().as_bytes()))
     }
 
+    /// The text that was hashed for a permission typed as an EIP-712 type or as
+    /// `TARGET:function(types)`, in its one exact spelling. `None` for every other form.
+    pub fn preimage(text: &str) -> Option<String> {
+        text.parse::<Self>().ok()?;
+        match trim(text).split_once(':') {
+            Some((target, function)) => {
+                let function = parse_function(trim(function)).ok()?;
+                Some(format!("{}:{}", parse_address(target).ok()?, function.signature()))
+            }
+            None => type_string::canonical(trim(text)).ok(),
+        }
+    }
+
     /// The permissions that have names.
     pub fn known() -> impl Iterator<Item = Self> {
         NAMES.into_iter().map(|(_, permission)| permission)
@@ -80,6 +93,10 @@ impl Permission {
         let entry = NAMES.into_iter().find(|(_, known)| *known == self);
         entry.map(|(name, _)| name)
     }
+}
+
+pub(crate) fn hashes(permissions: &[Permission]) -> Vec<B256> {
+    permissions.iter().map(|permission| permission.0).collect()
 }
 
 /// The name when there is one, else the hash.
@@ -152,6 +169,10 @@ fn parse_selector(text: &str) -> Result<Selector, ParseError> {
             ParseError::new(format!("a selector has 8 hex digits, not {}", digits.len()))
         });
     }
+    parse_function(text).map(|function| function.selector())
+}
+
+fn parse_function(text: &str) -> Result<Function, ParseError> {
     let function = Function::parse(&text.replace("address payable", "address")).map_err(|_| {
         ParseError::new(
             "after the target comes a selector, or a function such as transfer(address,uint256)",
@@ -166,5 +187,5 @@ fn parse_selector(text: &str) -> Result<Selector, ParseError> {
             return Err(type_string::unknown_type(&spelling));
         }
     }
-    Ok(function.selector())
+    Ok(function)
 }

@@ -7,7 +7,7 @@ use alloy::{
     sol_types::{Eip712Domain, SolStruct},
 };
 
-use crate::{Error, Result};
+use crate::{Error, Result, signature};
 
 sol! {
     /// A login, for the identity to sign.
@@ -72,5 +72,31 @@ impl<M: SolStruct> Signed<M> {
         let signature = signer.sign_hash(&hash).await.map_err(Error::Signer)?;
         let signature = signature.normalized_s().as_bytes().into();
         Ok(Self { message, signature })
+    }
+
+    fn normalized_for(mut self, domain: &Eip712Domain, signers: &[Address]) -> Self {
+        let digest = self.message.eip712_signing_hash(domain);
+        if let Some(canonical) = signature::canonical(&self.signature, digest, signers) {
+            self.signature = canonical;
+        }
+        self
+    }
+}
+
+impl Signed<Login> {
+    /// Mends a v of 0 or 1 and a high s, if the wallet's own key made the signature. No node is
+    /// needed. Sending does this too.
+    pub fn normalized(self, domain: &Eip712Domain) -> Self {
+        let signers = [self.message.identity];
+        self.normalized_for(domain, &signers)
+    }
+}
+
+impl Signed<RevokeKey> {
+    /// Mends a v of 0 or 1 and a high s, if the wallet's own key or the revoked key made the
+    /// signature. No node is needed. Sending does this too.
+    pub fn normalized(self, domain: &Eip712Domain) -> Self {
+        let signers = [self.message.identity, self.message.signer];
+        self.normalized_for(domain, &signers)
     }
 }

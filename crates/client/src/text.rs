@@ -3,19 +3,27 @@
 use alloy::primitives::Address;
 
 use crate::ParseError;
+pub use crate::url::hide_url;
 
 /// Replaces control, bidirectional and other invisible characters by escapes such as `\u{1b}`,
 /// so that the text can't steer a terminal or pass for something else.
 pub fn printable(text: &str) -> String {
     let mut shown = String::with_capacity(text.len());
+    let mut previous = ' ';
     for character in text.chars() {
-        if is_visible(character) {
+        let follows = std::mem::replace(&mut previous, character);
+        if is_visible(character) || joins(follows, character) {
             shown.push(character);
         } else {
             shown.extend(character.escape_unicode());
         }
     }
     shown
+}
+
+/// Persian, the Indic scripts and emoji are spelled with joiners. After ASCII one only hides.
+fn joins(previous: char, character: char) -> bool {
+    matches!(character, '\u{200c}' | '\u{200d}') && !previous.is_ascii() && is_visible(previous)
 }
 
 fn is_visible(character: char) -> bool {
@@ -66,7 +74,7 @@ pub(crate) fn is_hex(digits: &str) -> bool {
 }
 
 /// [`printable`], cut to a length that fits in an error message.
-pub(crate) fn excerpt(text: &str) -> String {
+pub fn excerpt(text: &str) -> String {
     match text.char_indices().nth(300) {
         Some((end, _)) => printable(&text[..end]) + "...",
         None => printable(text),

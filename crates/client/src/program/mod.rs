@@ -19,7 +19,7 @@ use precompiles::{
 pub use status::{State, Status};
 
 use crate::{
-    Error, Receipt, Result,
+    Error, Options, Receipt, Result,
     node::{MAX_TRANSACTION_GAS, Node},
 };
 
@@ -63,7 +63,13 @@ impl<P: Provider<N>, N: Network> Program<P, N> {
 
     /// How long to wait for a receipt before [`Error::Unconfirmed`]. The default is two minutes.
     pub fn with_receipt_timeout(mut self, timeout: Duration) -> Self {
-        self.node.receipt_timeout = timeout;
+        self.node.options.receipt_timeout = timeout;
+        self
+    }
+
+    /// Replaces all the options, the receipt timeout too.
+    pub fn with_options(mut self, options: Options) -> Self {
+        self.node.options = options;
         self
     }
 

@@ -1,8 +1,14 @@
-//! A deployed registry. This file reaches it and explains its failures.
+//! A deployed registry. This file reaches it, and each module adds one job to it.
 
+mod checks;
+mod explain;
 mod history;
+mod listing;
 mod reads;
-mod revoke_all;
+mod relay;
+mod revoke_many;
+mod steps;
+mod storage;
 mod watch;
 mod writes;
 
@@ -10,29 +16,21 @@ use std::time::Duration;
 
 use alloy::{
     network::{Ethereum, Network},
-    primitives::{Address, B256},
+    primitives::{Address, Bytes, U256},
     providers::Provider,
     sol_types::SolCall,
 };
-pub use reads::{Authorization, Grant, KeyPage, Nonces};
-pub use watch::Watcher;
+pub use checks::{Authorization, Checked};
+use explain::ANY_EXPIRY;
+pub use listing::{HeldKey, KeyPage, Listing, Page};
+pub use reads::Grant;
+pub use revoke_many::{Keys, Plan, Revocation, SignedLogins};
+pub use steps::Step;
+pub use watch::*;
 
-use crate::{
-    Error, Permission, Result,
-    abi::ISessionKeyRegistry::{self as abi, ISessionKeyRegistryErrors},
-    node::Node,
-    program::Program,
-};
+use crate::{Options, Result, node::Node};
 
-/// The functions of the Solidity contract.
-const SOLIDITY_SELECTORS: [[u8; 4]; 4] = [
-    abi::authorizationExpiryCall::SELECTOR,
-    abi::loginCall::SELECTOR,
-    abi::loginAndFundCall::SELECTOR,
-    abi::revokeCall::SELECTOR,
-];
-
-/// A registry at an address: the Stylus program, or the Solidity contract for the functions that
+/// A registry at an address: the program, a front, or the Solidity contract for the functions that
 /// it has. Transactions come from the provider's wallet, and return once they are mined.
 #[derive(Clone, Debug)]
 pub struct Registry<P, N = Ethereum> {
@@ -48,13 +46,25 @@ impl<P: Provider<N>, N: Network> Registry<P, N> {
 
     /// Sends from this account, and not from the wallet's default one.
     pub fn with_sender(mut self, sender: Address) -> Self {
-        self.node.sender = Some(sender);
+        self.node.options.sender = Some(sender);
         self
     }
 
     /// How long to wait for a receipt before [`Error::Unconfirmed`]. The default is two minutes.
     pub fn with_receipt_timeout(mut self, timeout: Duration) -> Self {
-        self.node.receipt_timeout = timeout;
+        self.node.options.receipt_timeout = timeout;
+        self
+    }
+
+    /// How long to keep trying a request that fails in passing. The default is 30 seconds.
+    pub fn with_timeout(mut self, timeout: Duration) -> Self {
+        self.node.options.timeout = timeout;
+        self
+    }
+
+    /// Replaces all the options, those set by the other `with_` methods too.
+    pub fn with_options(mut self, options: Options) -> Self {
+        self.node.options = options;
         self
     }
 
@@ -68,72 +78,59 @@ impl<P: Provider<N>, N: Network> Registry<P, N> {
         &self.node.provider
     }
 
+    /// [`chain_time`](crate::chain_time), within this registry's timeout.
+    pub async fn now(&self) -> Result<u64> {
+        self.node.time().await
+    }
+
+    /// The latest block's number, never below one that this registry has seen.
+    pub async fn head(&self) -> Result<u64> {
+        self.node.head().await
+    }
+
+    /// The chain's id.
+    pub async fn chain_id(&self) -> Result<u64> {
+        self.node.chain_id().await
+    }
+
+    /// The present price of a unit of gas, in wei.
+    pub async fn gas_price(&self) -> Result<u128> {
+        self.node.ask(|| self.provider().get_gas_price()).await
+    }
+
+    /// An account's code.
+    pub async fn code_at(&self, address: Address) -> Result<Bytes> {
+        self.node.code(address).await
+    }
+
+    /// An account's balance in wei.
+    pub async fn balance(&self, address: Address) -> Result<U256> {
+        self.node.balance(address).await
+    }
+
     /// Succeeds when a registry answers at the address, and otherwise says why none does.
     pub async fn probe(&self) -> Result<()> {
-        self.read(any_expiry()).await.map(drop)
+        self.read(ANY_EXPIRY).await.map(drop)
     }
 
     async fn read<C: SolCall>(&self, call: C) -> Result<C::Return> {
-        match self.node.read(self.address, &call).await {
-            Err(error) => Err(self.explain::<C>(error).await),
-            answer => answer,
-        }
+        self.explained(C::SELECTOR, self.node.read(self.address, &call).await).await
     }
 
-    async fn explain<C: SolCall>(&self, error: Error) -> Error {
-        if let Error::TransactionReverted { hash, cause: Some(cause) } = error {
-            let cause = Some(Box::new(self.explain_call::<C>(*cause).await));
-            return Error::TransactionReverted { hash, cause };
-        }
-        self.explain_call::<C>(error).await
+    async fn read_at<C: SolCall>(&self, call: C, block: u64) -> Result<C::Return> {
+        self.explained(C::SELECTOR, self.node.read_at(self.address, &call, block).await).await
     }
 
-    async fn explain_call<C: SolCall>(&self, error: Error) -> Error {
-        if let Some(decoded) = error.revert::<ISessionKeyRegistryErrors>() {
-            return decoded.into();
-        }
-        if !error.is_from_node() {
-            return error;
-        }
-        // When the diagnosis itself fails, the first error is the one to report.
-        self.diagnose::<C>().await.ok().flatten().unwrap_or(error)
+    async fn read_all_at<C: SolCall>(&self, calls: &[C], block: u64) -> Result<Vec<C::Return>> {
+        self.explained(C::SELECTOR, self.node.read_all_at(self.address, calls, block).await).await
     }
 
-    /// A stopped program, a missing function and a wrong address all fail without a reason.
-    async fn diagnose<C: SolCall>(&self) -> Result<Option<Error>> {
-        let address = self.address;
-        match Program::new(address, self.provider().root()).require_active().await {
-            Ok(_) | Err(Error::NotAProgram { .. } | Error::NoStylus) => {}
-            Err(error @ Error::Rpc(_)) => return Err(error),
-            Err(error) => return Ok(Some(error)),
-        }
-        if !self.answers(any_expiry()).await? {
-            return Ok(Some(Error::NotARegistry { address }));
-        }
-        if SOLIDITY_SELECTORS.contains(&C::SELECTOR) || self.answers(abi::eip712DomainCall).await? {
-            return Ok(None);
-        }
-        let function = C::SIGNATURE.split('(').next().unwrap_or_default();
-        Ok(Some(Error::MissingFunction { address, function }))
+    async fn read_twice<C: SolCall>(
+        &self,
+        call: C,
+        grants_nothing: fn(&C::Return) -> bool,
+    ) -> Result<[C::Return; 2]> {
+        let answers = self.node.read_twice(self.address, &call, grants_nothing).await;
+        self.explained(C::SELECTOR, answers).await
     }
-
-    async fn answers(&self, call: impl SolCall) -> Result<bool> {
-        match self.node.read(self.address, &call).await {
-            Ok(_) => Ok(true),
-            Err(error) if error.is_refusal() => Ok(false),
-            Err(error) => Err(error),
-        }
-    }
-}
-
-fn any_expiry() -> abi::authorizationExpiryCall {
-    abi::authorizationExpiryCall {
-        user: Address::ZERO,
-        signer: Address::ZERO,
-        permission: B256::ZERO,
-    }
-}
-
-fn hashes(permissions: &[Permission]) -> Vec<B256> {
-    permissions.iter().map(|permission| permission.0).collect()
 }
