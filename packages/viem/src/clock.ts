@@ -2,15 +2,26 @@
 import { type Client, type Hash, size } from "viem";
 import { nodeBehind, RegistryError } from "./errors.js";
 import { nodeWords, sortFailure } from "./failures.js";
-import { nodeOf, patient, persist, type WaitOptions, waitOptions } from "./node.js";
+import {
+  multicallAddress,
+  nodeOf,
+  patient,
+  persist,
+  type WaitOptions,
+  waitOptions,
+} from "./node.js";
 
 /** TIMESTAMP, MSTORE at 0, RETURN from 24 to 32. */
 const RETURN_TIMESTAMP = "0x4260005260086018f3";
+const GET_CURRENT_BLOCK_TIMESTAMP = "0x0f28c97d";
 /** The nodes behind one URL are seconds apart, so a minute after a write all have it. */
 const RECENT = 60_000;
+/** Until then, a node that does not know a transaction is behind. After that, it was dropped. */
+const SPREADING = 5_000;
 
+type Write = { hash: Hash; at: number };
 /** By transport, which a client shares with its extensions. */
-const lastWrites = new WeakMap<object, { hash: Hash; at: number }>();
+const lastWrites = new WeakMap<object, Write>();
 
 /** A block to read at, and the time by which to judge what is read. */
 export interface Present {
@@ -24,19 +35,22 @@ export interface Present {
  * and only a call at `pending` sees its clock: even the `pending` block has the old time.
  */
 export async function getChainTime(client: Client, options: WaitOptions = {}): Promise<bigint> {
-  const answer = await patient(client, options)
-    .request({ method: "eth_call", params: [{ data: RETURN_TIMESTAMP }, "pending"] })
-    .catch((error) => {
+  const node = patient(client, options);
+  // Some nodes take no call without a recipient. Multicall3 reads the same clock.
+  const multicall = { to: multicallAddress(node), data: GET_CURRENT_BLOCK_TIMESTAMP } as const;
+  let cause: unknown;
+  for (const request of [{ data: RETURN_TIMESTAMP } as const, multicall]) {
+    try {
+      const answer = await node.request({ method: "eth_call", params: [request, "pending"] });
+      if (size(answer) === ("to" in request ? 32 : 8)) return BigInt(answer);
+    } catch (error) {
       if (sortFailure(error) === "passing" || options.signal?.aborted) throw error;
-      throw noClock(nodeWords(error), error);
-    });
-  if (size(answer) !== 8) throw noClock("its answer is not a time");
-  return BigInt(answer);
-}
-
-function noClock(reason: string, cause?: unknown): RegistryError {
+      cause ??= error;
+    }
+  }
+  const reason = nodeWords(cause) || "its answer is not a time";
   const message = `The node did not tell the chain's time, so no expiry can be judged: ${reason}`;
-  return new RegistryError("NoClock", message, {}, cause);
+  throw new RegistryError("NoClock", message, {}, cause);
 }
 
 /** `newestBlock` and `getChainTime`. */
@@ -79,18 +93,25 @@ export function noteWrite(client: Client, hash: Hash): void {
 }
 
 /** The client's last transaction, while some node may still lack it. */
-export function recentWrite(client: Client): Hash | undefined {
+export function recentWrite(client: Client): Write | undefined {
   const write = lastWrites.get(nodeOf(client).transport);
-  return write && performance.now() - write.at < RECENT ? write.hash : undefined;
+  return write && performance.now() - write.at < RECENT ? write : undefined;
 }
 
 /** Asked for each time, because a reorganisation can move the transaction or drop it. */
 async function writtenBlock(client: Client, options: WaitOptions): Promise<bigint> {
-  const hash = recentWrite(client);
-  if (!hash) return 0n;
-  const node = patient(client, options);
-  const receipt = await node.request({ method: "eth_getTransactionReceipt", params: [hash] });
-  return BigInt(receipt?.blockNumber ?? 0);
+  const write = recentWrite(client);
+  if (!write) return 0n;
+  const node = patient(client, { timeout: 0 });
+  const params: [Hash] = [write.hash];
+  return persist(waitOptions(client, options), async () => {
+    const receipt = await node.request({ method: "eth_getTransactionReceipt", params });
+    if (receipt || performance.now() - write.at > SPREADING)
+      return BigInt(receipt?.blockNumber ?? 0);
+    const pooled = await node.request({ method: "eth_getTransactionByHash", params });
+    if (pooled) return BigInt(pooled.blockNumber ?? 0);
+    throw nodeBehind(`The node has yet to see this client's transaction ${write.hash}.`);
+  });
 }
 
 /** The larger of two numbers. */

@@ -14,6 +14,12 @@ const REFUSED = anyOf(
   "nonce too (low|high)|already known|underpriced|insufficient funds|less than block base fee",
   "Program(NotActivated|NeedsUpgrade|Expired)|invalid opcode|user (rejected|denied)",
 );
+const ABOUT_NONCE =
+  /nonce|already (known|imported|exists|in)|known transaction|replacement .*underpriced/i;
+const NEVER_MINED = anyOf(
+  "insufficient funds|less than block base fee|exceeds the configured cap|oversized data",
+  "intrinsic gas|exceeds block gas limit|invalid (sender|chain)",
+);
 const BEHIND = anyOf(
   "header (for hash )?not found|unknown block|invalid block range params",
   "(?<!(finalized|safe|pending) )block (\\S+ )?(not found|does not exist|is out of range)",
@@ -60,6 +66,21 @@ export function sortFailure(error: unknown): FailureKind {
   if (status !== undefined && status >= 400) return "refused";
   const dropped = links.some((link) => DROPPED.test(String(link.name)));
   return dropped || UNAVAILABLE.test(words) ? "passing" : "refused";
+}
+
+/**
+ * Sorts the answer to a signed transaction. `open`: it may have got through, or may yet. `final`:
+ * no node takes it. `unfamiliar`: a refusal in words that don't tell.
+ */
+export function sortSendFailure(error: unknown): "open" | "final" | "unfamiliar" {
+  const words = nodeWords(error);
+  if (sortFailure(error) === "passing" || ABOUT_NONCE.test(words)) return "open";
+  return NEVER_MINED.test(words) ? "final" : "unfamiliar";
+}
+
+/** Whether the request that failed was one that sends, as far as the error shows. */
+export function isFromSending(error: unknown): boolean {
+  return causes(error).some((link) => /"(eth|wallet)_send\w+"/.test(String(link.message)));
 }
 
 /** Whether the node ran the call, and it reverted. */

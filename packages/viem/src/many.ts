@@ -10,10 +10,10 @@ import {
 } from "viem";
 import { call, codeAt } from "./call.js";
 import { sortFailure } from "./failures.js";
+import { multicallAddress } from "./node.js";
 import { decodeView, encodeView, read, type View, type ViewArgs, type ViewResult } from "./read.js";
 import { type ReadOptions, registryAddress } from "./registry.js";
 
-const MULTICALL3 = "0xcA11bde05977b3631167028862bE2a173976CA11";
 /** For keys of four permissions, a fifth of the 50 million gas that nodes allow a call. */
 const CALLS_IN_ONE = 200;
 const MULTICALLS_AT_ONCE = 5;
@@ -27,7 +27,7 @@ export async function readMany<Name extends View>(
   argLists: readonly ViewArgs<Name>[],
 ): Promise<ViewResult<Name>[]> {
   const target = registryAddress(client.chain, at);
-  const multicall = client.chain?.contracts?.multicall3?.address ?? MULTICALL3;
+  const multicall = multicallAddress(client);
   let answers: (Hex | undefined)[] = [];
   if (argLists.length > 2 && (await codeAt(client, multicall, at)) !== "0x") {
     const groups = chunks(

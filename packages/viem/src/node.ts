@@ -1,5 +1,5 @@
 // Asks a node, and waits out the failures that pass.
-import { type Client, createClient, custom, isHex } from "viem";
+import { type Address, type Client, createClient, custom, isHex } from "viem";
 import { RegistryError } from "./errors.js";
 import { causes, sortFailure } from "./failures.js";
 import { parseUint } from "./input.js";
@@ -8,7 +8,8 @@ import { hideSecrets } from "./secrets.js";
 const DEFAULT_TIMEOUT = 10_000;
 const FIRST_PAUSE = 100;
 const LONGEST_PAUSE = 2_000;
-const ANSWERED_IN_HEX = /^eth_(call|blockNumber|chainId|get(Code|StorageAt|TransactionCount))$/;
+const ANSWERED_IN_HEX =
+  /^eth_(call|estimateGas|blockNumber|chainId|get(Code|StorageAt|TransactionCount))$/;
 
 /** How long an action goes on asking. */
 export interface WaitOptions {
@@ -80,6 +81,11 @@ export function nodeOf(client: Client): Client {
   if (client.type !== "bundlerClient") return client;
   const bundler = client as { client?: Client; account?: { client?: Client } | undefined };
   return bundler.client ?? bundler.account?.client ?? client;
+}
+
+/** Where Multicall3 is, if the chain has it. */
+export function multicallAddress({ chain }: Client): Address {
+  return chain?.contracts?.multicall3?.address ?? "0xcA11bde05977b3631167028862bE2a173976CA11";
 }
 
 /** The milliseconds that a `Retry-After` header asks for, or 0. */

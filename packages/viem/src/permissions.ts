@@ -1,4 +1,5 @@
 import {
+  type AbiFunction,
   type Address,
   concat,
   type Hex,
@@ -74,15 +75,19 @@ function parseSelector(selector: unknown): Hex {
   if (typeof selector !== "string" || !selector.includes("(")) {
     return parseHex("selector", selector, 4);
   }
-  // Hashing the text as typed would turn `uint` or a typing mistake into another selector.
-  const signature = selector
+  return toFunctionSelector(parseFunction(selector));
+}
+
+/** Hashing a signature as typed would turn `uint` or a typing mistake into another selector. */
+export function parseFunction(text: string): AbiFunction {
+  const signature = text
     .trim()
     .replace(/^function\s+/, "")
     .replace(/\s+/g, " ")
     .replace(" (", "(");
   try {
     const item = parseAbiItem<string>(`function ${signature}`);
-    if (item.type === "function") return toFunctionSelector(item);
+    if (item.type === "function") return item;
   } catch {
     // Reported below, under the option's name.
   }

@@ -1,5 +1,5 @@
 // Keeps the API key in a node's URL out of errors. viem prints the URL, and a server may echo it.
-import type { Client } from "viem";
+import { type Client, isHex } from "viem";
 import { causes } from "./failures.js";
 
 const HIDDEN = "***";
@@ -45,9 +45,9 @@ function secretsOf(url: unknown): string[] {
 }
 
 function scrub(value: unknown, secrets: RegExp, seen: Set<unknown>): unknown {
-  if (typeof value === "string") return value.replace(secrets, HIDDEN);
+  // Revert data must stay as it is, whatever digits it shares with the URL.
+  if (typeof value === "string") return isHex(value) ? value : value.replace(secrets, HIDDEN);
   if (typeof value !== "object" || value === null || seen.has(value)) return value;
-  seen.add(value);
   if (value instanceof Headers) {
     const headers = new Headers();
     value.forEach((text, name) => {
@@ -55,12 +55,19 @@ function scrub(value: unknown, secrets: RegExp, seen: Set<unknown>): unknown {
     });
     return headers;
   }
-  for (const field of new Set([...Object.getOwnPropertyNames(value), "message"])) {
+  // An error also points to what is not its own, such as the ABI and the caller's arguments.
+  const isError = value instanceof Error;
+  const target = isError ? value : Array.isArray(value) ? [...value] : { ...value };
+  let isChanged = false;
+  seen.add(value);
+  for (const field of new Set([...Object.getOwnPropertyNames(target), "message"])) {
     const before: unknown = Reflect.get(value, field);
-    const after = scrub(before, secrets, seen);
-    if (!Object.is(after, before)) Reflect.defineProperty(value, field, { value: after });
+    const after = field === "name" ? before : scrub(before, secrets, seen);
+    if (Object.is(after, before)) continue;
+    isChanged = Reflect.defineProperty(target, field, { value: after });
   }
-  return value;
+  seen.delete(value);
+  return isChanged ? target : value;
 }
 
 function attempt<T>(make: () => T): T | undefined {

@@ -1,61 +1,27 @@
 // Signing the registry's two EIP-712 messages.
 import type { Address, Client, Hex } from "viem";
-import { getChainId, signTypedData } from "viem/actions";
-import { parseOrigin, parseTime, parseUint, type Time } from "./input.js";
-import { type LoginOptions, parseLogin } from "./login.js";
+import { parseUint, type Time } from "./input.js";
+import type { Grant } from "./login.js";
+import { chainIdOf, getNonces, type Nonces } from "./nonces.js";
+import { accountOf, readOptions } from "./options.js";
 import type { Permission } from "./permissions.js";
-import { read } from "./read.js";
-import {
-  type AccountClient,
-  type KeyOptions,
-  parseKey,
-  type RegistryOptions,
-  registryAddress,
-} from "./registry.js";
-import { accountOf, type WriteOptions } from "./write.js";
+import type { KeyOptions } from "./registry.js";
+import { glance, type SignerOptions, signatureOf, warn } from "./signer.js";
+import { pinned } from "./status.js";
+import { loginTypedData, type Message, revocationTypedData } from "./typed-data.js";
 
-const types = {
-  Login: [
-    { name: "identity", type: "address" },
-    { name: "signer", type: "address" },
-    { name: "expiry", type: "uint256" },
-    { name: "permissions", type: "bytes32[]" },
-    { name: "origin", type: "string" },
-    { name: "nonce", type: "uint256" },
-    { name: "deadline", type: "uint256" },
-  ],
-  RevokeKey: [
-    { name: "identity", type: "address" },
-    { name: "signer", type: "address" },
-    { name: "origin", type: "string" },
-    { name: "nonce", type: "uint256" },
-    { name: "deadline", type: "uint256" },
-  ],
-} as const;
+/** Preparing a few messages in advance is ordinary. */
+const NEAR = 3n;
 
-/** The EIP-712 domain of the signed calls. */
-export interface Domain {
-  name: string;
-  version: string;
-  chainId: number;
-  verifyingContract: Address;
-}
-
-/** The nonces that a key's next signed calls must carry. */
-export interface Nonces {
-  loginNonce: bigint;
-  revocationNonce: bigint;
-}
-
-interface SignOptions extends WriteOptions {
+interface SignOptions extends SignerOptions {
+  /** The app's name, for the event log. Defaults to `session-key-viem`. */
+  origin?: string | undefined;
   /** The last second in which the signature can be sent. */
   deadline: Time;
-  /** Read from the registry by default. With it, and a client with a chain, signing needs no node. */
-  nonce?: bigint | undefined;
 }
 
 /** Options of `signLogin`. */
-export interface SignLoginOptions extends LoginOptions, SignOptions {
+export interface SignLoginOptions extends Grant, SignOptions {
   /** The wallet, when the client's account signs for a contract wallet. Defaults to the account. */
   address?: Address | undefined;
 }
@@ -78,72 +44,62 @@ export interface SignedLogin extends SignedRevocation {
   expiry: bigint;
 }
 
-/** The nonces of one key. */
-export async function getNonces(client: Client, options: KeyOptions): Promise<Nonces> {
-  const [loginNonce, revocationNonce] = await read(client, options, "nonces", parseKey(options));
-  return { loginNonce, revocationNonce };
-}
+type Known = { contractAddress: Address; chainId: number; nonce: bigint };
 
-/** The domain that the registry reports. */
-export async function getDomain(client: Client, options: RegistryOptions = {}): Promise<Domain> {
-  const [, name, version, id, verifyingContract] = await read(client, options, "eip712Domain", []);
-  return { name, version, chainId: Number(id), verifyingContract };
-}
-
-/** Signs a login without sending it. Any later revocation of the key voids it. */
-export async function signLogin(
-  client: AccountClient,
-  options: SignLoginOptions,
-): Promise<SignedLogin> {
-  const [, expiry, permissions] = parseLogin(options);
-  const address = options.address ?? accountOf(client).address;
-  const { common, domain, message } = await prepare(client, { ...options, address }, "loginNonce");
-  const signature = await signTypedData(client, {
-    domain,
-    types,
-    primaryType: "Login",
-    message: { ...message, expiry, permissions },
-  });
-  return { ...common, permissions, expiry, signature };
+/** Signs a login without sending it. A later revocation of the key voids it. */
+export async function signLogin(client: Client, options: SignLoginOptions): Promise<SignedLogin> {
+  const login = { ...options, address: options.address ?? accountOf(client, options).address };
+  const build = (known: Known) => loginTypedData({ ...login, ...known });
+  const typedData = await prepare(client, login, "loginNonce", build);
+  const { permissions, expiry } = typedData.message;
+  return { ...(await sign(client, options, typedData)), permissions, expiry };
 }
 
 /** Signs the revocation of a whole key, as its wallet or as the key, without sending it. */
 export async function signRevocation(
-  client: AccountClient,
+  client: Client,
   options: SignRevocationOptions,
 ): Promise<SignedRevocation> {
-  const { common, domain, message } = await prepare(client, options, "revocationNonce");
-  const signature = await signTypedData(client, {
-    domain,
-    types,
-    primaryType: "RevokeKey",
-    message,
-  });
-  return { ...common, signature };
+  const build = (known: Known) => revocationTypedData({ ...options, ...known });
+  return sign(client, options, await prepare(client, options, "revocationNonce", build));
 }
 
-interface Prepared {
-  common: Omit<SignedRevocation, "signature">;
-  domain: Domain;
-  message: { identity: Address; signer: Address; origin: string; nonce: bigint; deadline: bigint };
-}
-
-/** The fields that both messages share. */
-async function prepare(
+/** Fills in what the options leave to the chain. */
+async function prepare<TypedData extends Message>(
   client: Client,
   options: KeyOptions & SignOptions,
   kind: keyof Nonces,
-): Promise<Prepared> {
-  const [identity, signer] = parseKey(options);
-  const origin = parseOrigin(options.origin);
-  const deadline = parseTime("deadline", options.deadline);
-  const verifyingContract = registryAddress(client.chain, options);
-  const nonce = parseUint("nonce", options.nonce ?? (await getNonces(client, options))[kind]);
-  // Never taken from the contract: it could ask for a signature that is good somewhere else.
-  const chainId = client.chain?.id ?? (await getChainId(client));
-  return {
-    common: { address: identity, sessionKeyAddress: signer, origin, deadline },
-    domain: { name: "SessionKeyRegistry", version: "1", chainId, verifyingContract },
-    message: { identity, signer, origin, nonce, deadline },
-  };
+  build: (known: Known) => TypedData,
+): Promise<TypedData> {
+  const reading = readOptions(client, options);
+  const { contractAddress } = reading;
+  // Built once before any request, so that bad input is refused at once.
+  const { message } = build({ contractAddress, chainId: 1, nonce: 0n });
+  const key = { ...reading, address: message.identity, sessionKeyAddress: message.signer };
+  const chainId = await chainIdOf(client, reading);
+  const present = async (wait = {}) =>
+    (await getNonces(client, await pinned(client, { ...key, ...wait })))[kind];
+  if (options.nonce === undefined)
+    return build({ contractAddress, chainId, nonce: await present() });
+
+  const nonce = parseUint("nonce", options.nonce);
+  const known = await glance(present({ timeout: 0 }));
+  if (known !== undefined && (nonce < known || nonce > known + NEAR)) {
+    const danger = nonce < known ? "can never be sent" : "may come to life after a revocation";
+    warn(
+      options,
+      `The nonce ${nonce} is not near the present one, ${known}. A message signed with it ${danger}.`,
+    );
+  }
+  return build({ contractAddress, chainId, nonce });
+}
+
+async function sign(
+  client: Client,
+  options: SignOptions,
+  typedData: Message,
+): Promise<SignedRevocation> {
+  const { identity: address, signer: sessionKeyAddress, origin, deadline } = typedData.message;
+  const signature = await signatureOf(client, options, typedData);
+  return { address, sessionKeyAddress, origin, deadline, signature };
 }

@@ -1,43 +1,111 @@
-// Sends a call to the registry.
-import type { Abi, Account, ContractFunctionArgs, ContractFunctionName, Hash } from "viem";
-import { simulateContract, writeContract } from "viem/actions";
-import { sessionKeyRegistryAbi } from "./abi.js";
-import { diagnose, requireCode } from "./diagnose.js";
-import { invalid } from "./input.js";
-import { type AccountClient, type RegistryOptions, registryAddress } from "./registry.js";
+// Sends a call to the registry, once a simulation has shown that it would succeed.
+import { type Account, type Address, type Client, type Hash, toHex } from "viem";
+import { writeContract } from "viem/actions";
+import { getAction } from "viem/utils";
+import { sessionKeyRegistryAbi as abi } from "./abi.js";
+import { blockOf, call } from "./call.js";
+import { latestBlock, max, min, newestBlock, noteWrite } from "./clock.js";
+import { diagnose } from "./diagnose.js";
+import { RegistryError } from "./errors.js";
+import { isRevert, sortFailure } from "./failures.js";
+import { type EncodedCall, encode, type Invocation } from "./invocation.js";
+import { nodeOf, patient } from "./node.js";
+import { accountOf, parseSettings, readOptions, type TransactionOptions } from "./options.js";
+import type { ReadOptions } from "./registry.js";
+import { hideSecrets } from "./secrets.js";
+import { sendOnce } from "./send.js";
+import { sendAsSmartAccount } from "./smart-account.js";
+import { requireCode } from "./status.js";
 
-type RegistryAbi = typeof sessionKeyRegistryAbi;
-type Writing = "nonpayable" | "payable";
-
-/** Options of every action that changes a key. */
-export interface WriteOptions extends RegistryOptions {
-  /** The app's name, for the event log. Defaults to `session-key-viem`. */
-  origin?: string | undefined;
-}
-
-/** The client's account, which JavaScript callers can forget. */
-export function accountOf(client: AccountClient): Account {
-  if (!client.account) throw invalid("client", "has no account to sign with");
-  return client.account;
-}
+/** The write under way for each account of each client, by the client's transport. */
+const turns = new WeakMap<object, Map<Address, Promise<unknown>>>();
 
 /** Simulates a call, so that a refusal is decoded before any wallet prompt, then sends it. */
-export async function write<Name extends ContractFunctionName<RegistryAbi, Writing>>(
-  client: AccountClient,
-  options: RegistryOptions,
-  name: Name,
-  args: ContractFunctionArgs<RegistryAbi, Writing, Name>,
-  value = 0n,
+export async function write(
+  client: Client,
+  options: TransactionOptions,
+  invocation: Invocation,
 ): Promise<Hash> {
-  const address = registryAddress(client.chain, options);
-  const abi: Abi = sessionKeyRegistryAbi;
-  const call = { abi, address, functionName: name as string, args: args as unknown[] };
-  const request = { ...call, value, account: accountOf(client) };
-  await requireCode(client, address, options);
-  try {
-    await simulateContract(client, request);
-    return await writeContract(client, { ...request, chain: client.chain ?? null });
-  } catch (error) {
-    throw await diagnose(client, options, call, error);
+  const reading = readOptions(client, options);
+  const account = accountOf(client, options);
+  const encoded = encode(reading, invocation);
+  const { functionName, args } = invocation;
+  const { to: address, value } = encoded;
+  const chain = options.chain === undefined ? (client.chain ?? null) : options.chain;
+  const request = { abi, address, functionName, args, value, chain, ...parseSettings(options) };
+  const submit = (fields: object): Promise<Hash> =>
+    getAction(client, writeContract, "writeContract")({ ...request, ...fields } as never);
+
+  async function send(at: ReadOptions & { blockNumber: bigint }): Promise<Hash> {
+    if (account.type === "smart") {
+      return sendAsSmartAccount(client, account, options, encoded, submit);
+    }
+    // A wallet that signs and sends by itself tells no hash when it fails, so it is asked once.
+    if (account.type !== "local") return submit({ account });
+    const estimate = options.gas === undefined && options.accessList === undefined;
+    const gas = estimate ? await gasLimit(client, at, account, encoded) : undefined;
+    const isNonceGiven = options.nonce !== undefined;
+    return sendOnce(client, { ...at, account, isNonceGiven }, (signer) =>
+      submit({ account: signer, ...(gas && { gas }) }),
+    );
   }
+
+  async function run(): Promise<Hash> {
+    const at = { ...reading, blockNumber: await newestBlock(client, reading) };
+    const explain = (error: unknown) => diagnose(client, at, { address, functionName }, error);
+    // A transaction to an empty address succeeds, and would pass for a revocation.
+    await requireCode(client, address, at);
+    await call(client, at, asRequest(account, encoded)).catch(async (error) => {
+      const cause = await explain(error);
+      // Some nodes take no call from a contract. Such a wallet pays in its own way, so it decides.
+      const isUnclear = !(cause instanceof RegistryError) && sortFailure(cause) === "refused";
+      if (account.type === "local" || !isUnclear || isRevert(error)) throw cause;
+    });
+    at.signal?.throwIfAborted();
+    const hash = await send(at).catch(async (error) => {
+      throw await explain(hideSecrets(client, hideSecrets(nodeOf(client), error)));
+    });
+    noteWrite(client, hash);
+    return hash;
+  }
+
+  const picksNonce = account.type === "local" && options.nonce === undefined;
+  return picksNonce ? inTurn(client, account.address, run) : run();
+}
+
+function asRequest({ address }: Account, { to, data, value }: EncodedCall) {
+  return { from: address, to, data, ...(value > 0n && { value: toHex(value) }) };
+}
+
+/**
+ * The estimate at the newest block, and a fifth more. viem's own estimate may come from a node that
+ * has yet to see a login, and so be too low to revoke it. On Arbitrum an estimate includes the gas
+ * for L1, so it is held only to the block's limit and not to the 32 million of execution.
+ */
+async function gasLimit(
+  client: Client,
+  at: ReadOptions,
+  account: Account,
+  encoded: EncodedCall,
+): Promise<bigint | undefined> {
+  const estimating = patient(client, at)
+    .request({ method: "eth_estimateGas", params: [asRequest(account, encoded), blockOf(at)] })
+    .catch((error) => {
+      // A node that takes no block here leaves the estimate to viem.
+      if (sortFailure(error) === "passing") throw error;
+    });
+  const [estimate, block] = await Promise.all([estimating, latestBlock(client, at)]);
+  if (!estimate) return undefined;
+  return max(BigInt(estimate), min((BigInt(estimate) * 6n) / 5n, block.gasLimit));
+}
+
+/** Two writes at once would pick one nonce, and two equal ones would become one transaction. */
+function inTurn(client: Client, sender: Address, run: () => Promise<Hash>): Promise<Hash> {
+  const bySender = turns.get(client.transport) ?? new Map<Address, Promise<unknown>>();
+  turns.set(client.transport, bySender);
+  const turn = (bySender.get(sender) ?? Promise.resolve()).then(run, run);
+  const leave = (): boolean => bySender.get(sender) === turn && bySender.delete(sender);
+  bySender.set(sender, turn);
+  turn.then(leave, leave);
+  return turn;
 }

@@ -1,13 +1,21 @@
 import { readFileSync } from "node:fs";
 import { getAbiItem, toEventSelector } from "viem";
 import { expect, test } from "vitest";
-import { sessionKeyRegistryAbi as abi } from "../src/index.js";
+import {
+  sessionKeyRegistryAbi as abi,
+  sessionKeyRegistryDeployedAbi,
+  sessionKeyRegistryDocumentedAbi,
+} from "../src/index.js";
 import { inCheckout } from "./support/paths.js";
 
 const json = (file) => JSON.parse(readFileSync(inCheckout(file), "utf8"));
 
-test("the typed ABI equals the JSON ABI (npm run abi --workspace packages/viem)", () => {
-  expect(abi).toEqual(json("abi/ISessionKeyRegistry.json"));
+test.each([
+  ["ISessionKeyRegistry", abi],
+  ["SessionKeyRegistry", sessionKeyRegistryDeployedAbi],
+  ["SessionKeyRegistryDocumented", sessionKeyRegistryDocumentedAbi],
+])("the typed ABI equals abi/%s.json (npm run abi --workspace packages/viem)", (file, typed) => {
+  expect(typed).toEqual(json(`abi/${file}.json`));
 });
 
 test("looking the event up by name finds the deployed form", () => {

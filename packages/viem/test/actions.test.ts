@@ -102,9 +102,10 @@ test("contractAddress serves a client with no chain, and overrides a chain's", a
   const { wallet, key, grant, grants } = await newScene(node);
   await grant([A]);
   const transport = http(node.url);
-  const options = { ...key, permission: A, contractAddress: node.registry };
+  const options = { ...key, contractAddress: node.registry };
   const chain = { ...node.chain, contracts: { sessionKeyRegistry: { address: newAddress() } } };
-  expect(await isAuthorized(createPublicClient({ chain, transport }), options)).toBe(true);
+  const reader = createPublicClient({ chain, transport });
+  expect(await isAuthorized(reader, { ...options, permission: A })).toBe(true);
   await node.mined(revoke(createWalletClient({ account: wallet.account, transport }), options));
   expect(await grants()).toEqual({});
 });

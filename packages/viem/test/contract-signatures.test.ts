@@ -179,7 +179,7 @@ test.each([
   const signature = await sign();
   const args = argsFor(key.sessionKeyAddress);
   await node.mined(wallet.writeContract({ abi, address: node.registry, functionName, args }));
-  expect(await revertOf(send(signature))).toEqual(invalid(1n));
+  expect(await revertOf(send(signature))).toEqual(invalid(1n << 128n));
   expect(await grants()).toEqual({});
 });
 

@@ -46,7 +46,10 @@ test.each(["wallet", "keyClient"])(
     const revocation = await signRevocation(scene[signer], { ...key, deadline });
     await node.mined(revokeKeyWithSignature(node.faucet, revocation));
     expect(await scene.grants()).toEqual({});
-    expect(await getNonces(node.reader, key)).toEqual({ loginNonce: 2n, revocationNonce: 1n });
+    expect(await getNonces(node.reader, key)).toEqual({
+      loginNonce: (1n << 128n) + 1n,
+      revocationNonce: 1n,
+    });
   },
 );
 

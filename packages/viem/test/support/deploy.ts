@@ -2,14 +2,21 @@ import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import { brotliCompressSync } from "node:zlib";
-import { concat, getAddress, type Hex, parseAbi, parseEther, size, toHex } from "viem";
+import { concat, getAddress, type Hex, pad, parseAbi, parseEther, size, toHex } from "viem";
 import type { Node } from "./node.js";
 import { inCheckout, wasmFile } from "./paths.js";
 import { run } from "./run.js";
 
 const ARB_WASM = "0x0000000000000000000000000000000000000071";
 const STYLUS_PREFIX = "0xeff00000";
-const program = concat([STYLUS_PREFIX, toHex(brotliCompressSync(readFileSync(wasmFile)))]);
+const programs = new Map<string, Hex>();
+
+function programOf(file: string) {
+  if (!programs.has(file)) {
+    programs.set(file, concat([STYLUS_PREFIX, toHex(brotliCompressSync(readFileSync(file)))]));
+  }
+  return programs.get(file);
+}
 
 /** Runs init code and gives the new contract's address. */
 export async function deploy(node: Node, data: Hex) {
@@ -23,11 +30,35 @@ export function deployCode(node: Node, code: Hex) {
 }
 
 /** Deploys the released wasm, and activates it unless the node knows its code already. */
-export async function deployRegistry(node: Node) {
-  const address = await deployCode(node, program);
+export async function deployRegistry(node: Node, file = wasmFile) {
+  const address = await deployCode(node, programOf(file));
   const version = node.reader.readContract(arbWasm("programVersion", address));
   await version.catch(() => activate(node, address));
   return address;
+}
+
+/** A registry of the first release, which has no `cancelSignedLogins`. */
+export function deployFirstRelease(node: Node) {
+  return deployRegistry(node, inCheckout("tests/fixtures/release-1/session_key_registry.wasm"));
+}
+
+/** A front before the program at `node.registry`. */
+export function deployFront(node: Node) {
+  const { initCode } = JSON.parse(readFileSync(inCheckout("dist/front.json"), "utf8"));
+  return deploy(node, concat([initCode, pad(node.registry)]));
+}
+
+/** Runs `during` with every program stopped and activation paused, then restarts the node's. */
+export async function whileStopped(node: Node, during: () => Promise<void>) {
+  await node.rpc("devnet_setActivationPaused", true);
+  await node.rpc("devnet_bumpStylusVersion");
+  await node.rpc("evm_mine");
+  try {
+    await during();
+  } finally {
+    await node.rpc("devnet_setActivationPaused", false);
+    await activate(node, node.registry);
+  }
 }
 
 /** Gas and value are explicit, as some nodes refuse to simulate an activation. */

@@ -1,3 +1,4 @@
+import { createWalletClient } from "viem";
 import { generatePrivateKey } from "viem/accounts";
 import { expect } from "vitest";
 import { getGrants, login, RegistryError } from "../../src/index.js";
@@ -18,7 +19,10 @@ export async function newScene(node: Node) {
     expiry,
     grant: (permissions, options = {}) =>
       node.mined(login(wallet, { ...key, permissions, expiry, ...options })),
-    grants: () => getGrants(node.reader, key),
+    grants: (options = {}) => getGrants(node.reader, { ...key, ...options }),
+    /** The wallet's client on another transport, such as a gateway's. */
+    via: (transport, config = {}) =>
+      createWalletClient({ account: wallet.account, chain: node.chain, transport, ...config }),
   };
 }
 

@@ -1,0 +1,138 @@
+// How a node's answers are sorted, and what an error may show.
+import { inspect } from "node:util";
+import {
+  BaseError,
+  createPublicClient,
+  fallback,
+  HttpRequestError,
+  http,
+  RpcRequestError,
+} from "viem";
+import { describe, expect, test } from "vitest";
+import * as actions from "../src/index.js";
+import { nitroError, PASSING_FAULTS, startGateway } from "./support/gateway.js";
+import { A, newAddress, useNode } from "./support/node.js";
+import { newScene, refusal } from "./support/scene.js";
+
+const node = useNode();
+const url = "http://127.0.0.1/";
+const rpc = (code, message, data?) =>
+  new RpcRequestError({ url, body: {}, error: { code, message, data } });
+const nitro = (situation) => new RpcRequestError({ url, body: {}, ...nitroError(situation) });
+
+test.each([
+  ["passing", rpc(-32005, "limit exceeded")],
+  ["passing", rpc(-32016, "over rate limit")],
+  ["passing", rpc(-32000, "block range extends beyond current head block")],
+  ["passing", rpc(-32603, "Internal JSON-RPC error.", { code: 429, message: "slow down" })],
+  ["passing", nitro("logs up to a block that the node lacks")],
+  ["passing", nitro("state of a block that the node lacks")],
+  ["passing", nitro("logs by a block hash that the node lacks")],
+  ["passing", new HttpRequestError({ url, status: 403, details: "rate limit reached" })],
+  ["tooLarge", rpc(-32005, "query returned more than 10000 results")],
+  ["tooLarge", rpc(-32600, "you can make eth_getLogs requests with up to a 10 block range")],
+  ["tooLarge", rpc(-32600, "batch too large")],
+  ["tooLarge", nitro("a login of 1,024 new permissions")],
+  ["tooLarge", new HttpRequestError({ url, status: 413 })],
+  ["refused", rpc(3, "execution reverted: rate limit exceeded")],
+  ["refused", rpc(-32603, "Internal JSON-RPC error.", { code: 3, message: "execution reverted" })],
+  ["refused", rpc(4001, "Request closed, try again")],
+  ["refused", nitro("a chain with no parent")],
+  ["refused", nitro("the program is outdated")],
+  ["refused", nitro("the same transaction again")],
+  ["refused", new HttpRequestError({ url, status: 401, body: { note: "rate limit" } })],
+])("answer %# is %s", (kind, error) => {
+  expect(actions.sortFailure(error)).toBe(kind);
+});
+
+test.each(Object.entries(PASSING_FAULTS))("%s is waited out", async (_, fault) => {
+  let left = 2;
+  const gateway = await startGateway(node.url, { script: () => (left-- > 0 ? fault : undefined) });
+  const client = createPublicClient({ chain: node.chain, transport: gateway.transport() });
+  expect(await actions.getDomain(client)).toMatchObject({ verifyingContract: node.registry });
+  expect(gateway.requests).toBe(3);
+});
+
+describe("a failure that goes on", () => {
+  async function limited(reply) {
+    const gateway = await startGateway(node.url, { script: () => reply });
+    return {
+      gateway,
+      client: createPublicClient({ chain: node.chain, transport: gateway.transport() }),
+    };
+  }
+
+  test.each(Object.entries(PASSING_FAULTS))("ends as %s, with no diagnosis", async (_, fault) => {
+    const { gateway, client } = await limited(fault);
+    const error = await actions.getDomain(client, { timeout: 30 }).catch((error) => error);
+    expect(error).toBeInstanceOf(BaseError);
+    expect(gateway.count("eth_call")).toBe(gateway.requests);
+  });
+
+  test("ends when the caller aborts, however long the node asks to wait", async () => {
+    const { gateway, client } = await limited({
+      status: 429,
+      text: "",
+      headers: { "retry-after": "600" },
+    });
+    const controller = new AbortController();
+    const reading = actions.getDomain(client, { timeout: 900_000, signal: controller.signal });
+    await expect.poll(() => gateway.requests).toBe(1);
+    controller.abort(new Error("enough"));
+    await expect(reading).rejects.toThrow("enough");
+    expect(gateway.requests).toBe(1);
+  });
+
+  test("is not taken for an answer when it has no result", async () => {
+    const { client } = await limited({ result: null });
+    expect((await refusal(actions.getDomain(client, { timeout: 0 }))).code).toBe("BadAnswer");
+  });
+});
+
+describe("a URL's key", () => {
+  const KEY = "made-up-key-0123456789";
+  const shown = (error) => inspect(error, { depth: null, showHidden: true });
+  const echoes = {
+    "an error page": { status: 404, text: `Nothing at /v2/${KEY}`, headers: { "x-path": KEY } },
+    "an outage": { status: 503, text: `upstream ${KEY.toUpperCase()} is down` },
+    "a JSON-RPC error": { error: { code: -32000, message: `bad key ${KEY}`, data: { key: KEY } } },
+    "a dropped connection": { drop: true },
+    "a result": { result: `unknown key ${KEY}` },
+  };
+
+  test.each(Object.entries(echoes))("is hidden in %s", async (_, reply) => {
+    const gateway = await startGateway(node.url, { script: () => reply });
+    for (const transport of [
+      http(`${gateway.url}/v2/${KEY}`),
+      http(`${gateway.url}/?apikey=${KEY}`),
+      fallback([http(gateway.url.replace("//", `//user:${KEY}@`))]),
+    ]) {
+      const client = createPublicClient({ chain: node.chain, transport });
+      const check = { address: newAddress(), sessionKeyAddress: newAddress(), permission: A };
+      const error = await actions.isAuthorized(client, { ...check, timeout: 0 }).catch((e) => e);
+      expect(error).toBeInstanceOf(Error);
+      expect(shown(error).toLowerCase()).not.toContain(KEY);
+    }
+  });
+
+  test("is hidden without a change to the ABI that an error points to", async () => {
+    const { via, key } = await newScene(node);
+    const gateway = await startGateway(node.url);
+    const isFirstSend = () => gateway.count("eth_sendRawTransaction") === 1;
+    gateway.script = ({ method }) =>
+      /sendRaw/.test(method) && isFirstSend() ? { drop: true } : undefined;
+    const abi = structuredClone(actions.sessionKeyRegistryAbi);
+    await node.mined(actions.revoke(via(http(`${gateway.url}/function`)), key));
+    expect(actions.sessionKeyRegistryAbi).toEqual(abi);
+  });
+
+  test("is hidden when sending fails", async () => {
+    const { via, key } = await newScene(node);
+    const error = { code: -32000, message: `insufficient funds, says ${KEY}` };
+    const script = ({ method }) => (method === "eth_sendRawTransaction" ? { error } : undefined);
+    const gateway = await startGateway(node.url, { script });
+    const failure = await actions.revoke(via(http(`${gateway.url}/${KEY}`)), key).catch((e) => e);
+    expect(failure.details).toBe("insufficient funds, says ***");
+    expect(shown(failure)).not.toContain(KEY);
+  });
+});
