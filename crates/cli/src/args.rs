@@ -7,6 +7,7 @@ use clap::{ArgGroup, Parser, Subcommand};
 use session_key_client::text::parse_address;
 
 use crate::{
+    commands::{deploy, events, status, upkeep},
     input::{amount, expiry::When, permissions::PermissionList},
     settings::Settings,
 };
@@ -83,51 +84,18 @@ pub(crate) enum Command {
         /// The signed message; - for standard input
         file: PathBuf,
     },
-    /// Show past logins and revocations
-    History {
-        #[command(flatten)]
-        events: Events,
-        /// The last block to read [default: the latest]
-        #[arg(long, value_name = "NUMBER")]
-        to_block: Option<u64>,
-    },
-    /// Show logins and revocations as they happen
-    Watch {
-        #[command(flatten)]
-        events: Events,
-        /// Seconds between looks at the chain
-        #[arg(long, value_name = "SECONDS", default_value = "1", value_parser = crate::input::seconds)]
-        interval: std::time::Duration,
-    },
+    History(events::History),
+    Watch(events::Watch),
     /// Print the hashes of permissions, or list the known ones
     Permission {
         /// A permission, as for `login`
         permission: Vec<PermissionList>,
     },
-    /// Deploy this release's registry, activate it and check it
-    Deploy {
-        /// Finish the deployment at this address
-        #[arg(long, value_name = "ADDRESS", value_parser = parse_address)]
-        resume: Option<Address>,
-        #[command(flatten)]
-        fee: DataFee,
-    },
-    /// Show whether the program runs and for how long; exit with 1 if it needs attention
-    Status {
-        /// Exit with 1 when fewer days than this are left
-        #[arg(long, value_name = "DAYS", default_value_t = 30)]
-        min_days: u32,
-    },
-    /// Give the program a whole year again
-    Keepalive(DataFee),
-    /// Start a program that is new, expired or outdated
-    Activate(DataFee),
-    /// Put the program in the chain's cache, where calls cost less
-    Cache {
-        /// What to pay the cache manager
-        #[arg(long, value_name = "AMOUNT", allow_hyphen_values = true, default_value = "0", value_parser = amount::parse)]
-        bid: U256,
-    },
+    Deploy(deploy::Args),
+    Status(status::Args),
+    Keepalive(upkeep::Keepalive),
+    Activate(upkeep::Activate),
+    Cache(upkeep::Cache),
 }
 
 #[derive(Subcommand)]
@@ -200,22 +168,6 @@ pub(crate) struct Signing {
 }
 
 #[derive(clap::Args)]
-pub(crate) struct Events {
-    /// Only this wallet's [default: yours, if a private key is given]
-    #[arg(long, value_name = "ADDRESS", value_parser = parse_address)]
-    pub(crate) identity: Option<Address>,
-    /// Every wallet's
-    #[arg(long, conflicts_with = "identity")]
-    pub(crate) everyone: bool,
-    /// Only this key's
-    #[arg(value_parser = parse_address)]
-    pub(crate) key: Option<Address>,
-    /// The first block to read
-    #[arg(long, value_name = "NUMBER")]
-    pub(crate) from_block: Option<u64>,
-}
-
-#[derive(clap::Args)]
 pub(crate) struct Identity {
     /// The wallet that granted the permissions [default: yours]
     #[arg(long = "identity", value_name = "ADDRESS", value_parser = parse_address)]
@@ -227,11 +179,4 @@ pub(crate) struct Origin {
     /// The app's name, for the log
     #[arg(long = "origin", value_name = "TEXT", default_value = "session-keys")]
     pub(crate) name: String,
-}
-
-#[derive(clap::Args)]
-pub(crate) struct DataFee {
-    /// The most to pay as the data fee; the chain returns the rest [default: 0.001ether]
-    #[arg(long, value_name = "AMOUNT", allow_hyphen_values = true, value_parser = amount::parse)]
-    pub(crate) max_data_fee: Option<U256>,
 }

@@ -7,6 +7,7 @@ mod input;
 mod message_file;
 mod output;
 mod release;
+mod sending;
 mod settings;
 mod show;
 mod transport;

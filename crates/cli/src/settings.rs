@@ -121,6 +121,11 @@ impl Settings {
         signer.map(Some)
     }
 
+    /// The user's own wallet, if anything names one.
+    pub(crate) fn optional_wallet(&self) -> Result<Option<Address>> {
+        Ok(self.optional_signer()?.map(|signer| signer.address()))
+    }
+
     /// The wallet that was named, or else the private key's.
     pub(crate) fn identity(&self, named: Option<Address>) -> Result<Address> {
         if let Some(identity) = named {

@@ -1,13 +1,13 @@
 //! Each command: a call or two of the library, and a report.
 
-mod deploy;
-mod events;
+pub(crate) mod deploy;
+pub(crate) mod events;
 mod grants;
 mod local;
 mod queries;
 mod signed;
-mod status;
-mod upkeep;
+pub(crate) mod status;
+pub(crate) mod upkeep;
 
 use std::process::ExitCode;
 
@@ -33,15 +33,13 @@ pub(crate) async fn run(command: Command, settings: &Settings) -> Result<ExitCod
         Command::List { key, identity } => queries::list(settings, identity.address, key).await,
         Command::Sign(message) => signed::sign(settings, &message).await,
         Command::Send { file } => signed::send(settings, &file).await,
-        Command::History { events, to_block } => events::history(settings, &events, to_block).await,
-        Command::Watch { events, interval } => {
-            match events::watch(settings, &events, interval).await? {}
-        }
-        Command::Deploy { resume, fee } => deploy::run(settings, resume, &fee).await,
-        Command::Status { min_days } => status::run(settings, min_days).await,
-        Command::Keepalive(fee) => upkeep::keepalive(settings, &fee).await,
-        Command::Activate(fee) => upkeep::activate(settings, &fee).await,
-        Command::Cache { bid } => upkeep::cache(settings, bid).await,
+        Command::History(args) => return events::history(settings, &args).await,
+        Command::Watch(args) => match events::watch(settings, &args).await? {},
+        Command::Deploy(args) => deploy::run(settings, &args).await,
+        Command::Status(args) => status::run(settings, &args).await,
+        Command::Keepalive(args) => upkeep::keepalive(settings, &args).await,
+        Command::Activate(args) => upkeep::activate(settings, &args).await,
+        Command::Cache(args) => upkeep::cache(settings, &args).await,
     };
     Ok(report?.print(settings.json)?)
 }

@@ -1,6 +1,7 @@
 //! What people type and save, read with errors that name the cause.
 
 pub(crate) mod amount;
+pub(crate) mod block;
 pub(crate) mod expiry;
 pub(crate) mod file;
 #[cfg(test)]
@@ -13,6 +14,7 @@ mod tests;
 
 use std::time::Duration;
 
+use alloy::primitives::U256;
 use anyhow::{Context, Result};
 use session_key_client::text::trim;
 
@@ -21,6 +23,15 @@ pub(crate) fn seconds(text: &str) -> Result<Duration> {
     let seconds = trim(text).trim_end_matches('s').parse().ok();
     let seconds = seconds.filter(|seconds| (0.001..=86_400.0).contains(seconds));
     seconds.map(Duration::from_secs_f64).context("give a number of seconds, from 0.001 to 86400")
+}
+
+/// A whole number of up to 256 bits, in decimal or after `0x` in hex.
+pub(crate) fn number(text: &str) -> Result<U256> {
+    let text = trim(text).to_lowercase();
+    let (digits, radix) = text.strip_prefix("0x").map_or((text.as_str(), 10), |hex| (hex, 16));
+    let is_number = digits.starts_with(|first: char| first.is_ascii_hexdigit());
+    let number = U256::from_str_radix(digits, radix).ok().filter(|_| is_number);
+    number.context("give a whole number of up to 256 bits, in decimal or after 0x in hex")
 }
 
 fn is_digits(text: &str) -> bool {

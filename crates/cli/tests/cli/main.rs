@@ -1,6 +1,7 @@
 //! The built command line, run as a user runs it, against devnets that the tests start.
 
 mod docs;
+mod events;
 mod failures;
 mod keys;
 mod secrets;
