@@ -2,16 +2,15 @@
 
 use alloy::{
     primitives::{Address, U256},
-    providers::{DynProvider, Provider},
-    rpc::types::TransactionRequest,
+    providers::DynProvider,
 };
 use anyhow::Result;
 use serde_json::{Value, json};
-use session_key_client::Error;
+use session_key_client::Options;
 
 use crate::{
     input::amount,
-    output::Report,
+    output::{Report, note, wrap},
     settings::{Program, Registry, Settings},
     show,
 };
@@ -34,12 +33,11 @@ pub(crate) struct Sending {
 }
 
 /// The account that signs and pays. The transport names it and the chain before the first send.
-pub(crate) struct Sender<'a> {
+pub(crate) struct Sender {
     pub(crate) address: Address,
     pub(crate) provider: DynProvider,
     pub(crate) is_dry_run: bool,
-    sending: Sending,
-    settings: &'a Settings,
+    pub(crate) options: Options,
 }
 
 /// One transaction of a dry run.
@@ -51,48 +49,71 @@ pub(crate) struct Step {
 }
 
 impl Settings {
-    pub(crate) fn sender(&self, sending: &Sending) -> Result<Sender<'_>> {
+    pub(crate) fn sender(&self, sending: &Sending) -> Result<Sender> {
         let signer = self.signer()?;
-        Ok(Sender {
-            address: signer.address(),
-            provider: self.provider(Some(&signer))?,
-            is_dry_run: sending.dry_run,
-            sending: *sending,
-            settings: self,
-        })
+        Ok(self.sender_on(self.provider(Some(&signer))?, signer.address(), sending))
+    }
+
+    /// One that can price calls for an account, but not send them.
+    pub(crate) fn keyless_sender(&self, address: Address, sending: &Sending) -> Result<Sender> {
+        Ok(self.sender_on(self.provider(None)?, address, sending))
+    }
+
+    fn sender_on(&self, provider: DynProvider, address: Address, sending: &Sending) -> Sender {
+        let Sending { gas_limit, gas_price, dry_run, .. } = *sending;
+        let options = Options { sender: Some(address), gas_limit, gas_price, ..self.options() };
+        Sender { address, provider, is_dry_run: dry_run, options }
     }
 }
 
-impl Sender<'_> {
+impl Sender {
     pub(crate) fn registry(&self, address: Address) -> Registry {
-        Registry::new(address, self.provider.clone()).with_receipt_timeout(self.settings.timeout)
+        Registry::new(address, self.provider.clone()).with_options(self.options)
     }
 
     pub(crate) fn program(&self, address: Address) -> Program {
-        Program::new(address, self.provider.clone()).with_receipt_timeout(self.settings.timeout)
-    }
-
-    pub(crate) async fn estimate(&self, what: &str, request: TransactionRequest) -> Result<Step> {
-        let value = request.value.unwrap_or_default();
-        let gas = self.provider.estimate_gas(request.from(self.address)).await;
-        Ok(Step { what: what.to_owned(), gas: gas.map_err(Error::from)?, value })
+        Program::new(address, self.provider.clone()).with_options(self.options)
     }
 
     /// What these transactions would cost at the present price of gas.
     pub(crate) async fn dry_run(&self, steps: &[Step]) -> Result<Report> {
-        let chain_id = self.provider.get_chain_id().await.map_err(Error::from)?;
-        let price = match self.sending.gas_price {
-            Some(price) => price,
-            None => self.provider.get_gas_price().await.map_err(Error::from)?,
-        };
-        let cost = |step: &Step| U256::from(step.gas) * U256::from(price) + step.value;
-        let total: U256 = steps.iter().map(cost).sum();
+        // Nothing below depends on a registry's address.
+        let chain = self.registry(Address::ZERO);
+        let (chain_id, balance) = (chain.chain_id().await?, chain.balance(self.address).await?);
+        let price = chain.gas_price().await?;
+        let cost =
+            |step: &Step| (U256::from(step.gas) * U256::from(price)).saturating_add(step.value);
+        let total = steps.iter().map(cost).fold(U256::ZERO, U256::saturating_add);
+        if self.options.gas_price.is_some_and(|most| most < price) {
+            note(&format!(
+                "warning: --gas-price is below the present price, {}",
+                show::gwei(price)
+            ));
+        }
+        if balance < total {
+            let (balance, total) = (show::ether(balance), show::ether(total));
+            note(&format!("warning: {} has {balance}, and needs {total}", self.address));
+        }
         let mut lines = vec![format!("Would send from {} on chain {chain_id}", self.address)];
-        lines.extend(steps.iter().map(|step| format!("  {}: {} gas", step.what, step.gas)));
-        lines.push(format!("It would cost about {total} wei. Nothing was sent"));
-        let steps: Value = steps.iter().map(|step| json!({ "what": step.what })).collect();
-        let from = show::address_json(self.address);
-        let json = json!({ "dryRun": true, "from": from, "steps": steps, "transactions": [] });
+        lines.extend(
+            steps.iter().map(|step| wrap(&format!("  {}: {} gas", step.what, step.gas), 4)),
+        );
+        lines.push(format!(
+            "It would cost about {} with gas at {}. Nothing was sent",
+            show::ether(total),
+            show::gwei(price)
+        ));
+        let step = |step: &Step| json!({ "what": step.what, "gas": step.gas, "value": step.value.to_string() });
+        let json = json!({
+            "dryRun": true,
+            "from": show::address_json(self.address),
+            "chainId": chain_id,
+            "steps": steps.iter().map(step).collect::<Value>(),
+            "gasPrice": price.to_string(),
+            "cost": total.to_string(),
+            "balance": balance.to_string(),
+            "transactions": [],
+        });
         Ok(Report::new(lines.join("\n"), json))
     }
 }

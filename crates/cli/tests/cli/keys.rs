@@ -101,5 +101,55 @@ async fn hostile_origins_and_huge_expiries_stay_plain_text() {
     let event = &user.json("history")["events"][0];
     assert_eq!(event["origin"], shown);
     assert_eq!(event["originHex"], alloy::hex::encode_prefixed(origin));
-    assert!(user.ok("list").ends_with("valid  the year 9999 or later"));
+    assert!(user.ok("list").contains("valid    the year 9999 or later"));
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn revoke_takes_several_keys_or_the_expired_ones() {
+    let net = Net::devnet().await;
+    let user = User::of(&net);
+    user.ok(&format!("login {} -p fwss", key(1)));
+    for number in 2..=4 {
+        net.login(key(number), fwss::ALL).await;
+    }
+    net.wait(DAY).await;
+    assert!(user.ok("revoke --expired").starts_with("Revoked 1 key of"));
+    let several = user.json(&format!("revoke {0} {1} {0}", key(2), key(3)));
+    assert_eq!(several["transactions"].as_array().unwrap().len(), 1);
+    assert_eq!(net.registry().session_keys(net.identity).await.unwrap(), [key(4)]);
+    assert_eq!(user.json("revoke --expired")["transactions"], json!([]));
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn revoke_all_voids_signed_logins_or_says_that_it_cannot() {
+    for (net, can_cancel) in [(Net::devnet().await, true), (Net::first_release().await, false)] {
+        let user = User::of(&net);
+        net.login(key(1), fwss::ALL).await;
+        user.ok(&format!("sign login {} -p fwss --out unsent.json", key(2)));
+        let run = user.run("revoke --all");
+        assert!(run.out.starts_with("Revoked 1 key of"), "{run:?}");
+        assert_eq!(run.err.contains("not cancelled"), !can_cancel, "{run:?}");
+        assert_eq!(user.run("send unsent.json").code, if can_cancel { 2 } else { 0 });
+    }
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn keys_are_checked_listed_and_revoked_through_a_front_whose_program_is_stopped() {
+    let net = Net::front().await;
+    let user = User::of(&net);
+    for number in 1..=3 {
+        user.ok(&format!("login {} -p fwss", key(number)));
+    }
+    net.stop_and_pause().await;
+    user.ok(&format!("check {} -p fwss", key(1)));
+    assert!(user.ok("list").ends_with("3 keys: 3 live, 0 expired"));
+    assert!(user.ok(&format!("list {}", key(1))).contains("Nonces: login 0, revocation 0"));
+    user.fails(&format!("login {} -p fwss", key(4)), "lifts the pause");
+
+    user.ok(&format!("revoke {}", key(1)));
+    assert_eq!(user.run(&format!("check {} -p AddPieces", key(1))).code, 1);
+    let run = user.run("revoke --all");
+    assert!(run.out.starts_with("Revoked 2 keys") && run.err.contains("not cancelled"), "{run:?}");
+    net.restart().await;
+    assert_eq!(user.json("list")["keys"], json!([]));
 }

@@ -4,9 +4,15 @@ mod docs;
 mod events;
 mod failures;
 mod keys;
+mod listing;
+mod request;
 mod secrets;
+mod sending;
 mod signing;
 #[path = "../../../client/tests/support/mod.rs"]
 mod support;
+mod terminal;
+mod unsigned;
 mod upkeep;
 mod user;
+mod wallets;
