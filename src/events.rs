@@ -4,7 +4,7 @@ use alloy_primitives::{Address, B256, U256};
 use alloy_sol_types::{SolType, SolValue, sol_data};
 use stylus_sdk::{host::VM, prelude::*};
 
-use crate::{Origin, hashes::hash_text};
+use crate::plumbing::{Origin, hash_text};
 
 type Permissions = sol_data::Array<sol_data::FixedBytes<32>>;
 /// `bytes` and `string` are encoded alike.
@@ -16,6 +16,7 @@ const UPDATED_DEPLOYED: B256 =
 const UPDATED_DOCUMENTED: B256 =
     hash_text("AuthorizationsUpdated(address,address,bytes32[],uint256)");
 const REVOKED: B256 = hash_text("AuthorizationsRevoked(address,address)");
+const CANCELLED: B256 = hash_text("SignedLoginsCancelled(address)");
 
 /// Both forms of `AuthorizationsUpdated`. Existing clients expect the deployed one first.
 pub(crate) fn updated(
@@ -36,6 +37,10 @@ pub(crate) fn updated(
 
 pub(crate) fn revoked(vm: &VM, identity: Address, signer: Address) {
     emit(vm, &[REVOKED, identity.into_word(), signer.into_word()], &[]);
+}
+
+pub(crate) fn signed_logins_cancelled(vm: &VM, identity: Address) {
+    emit(vm, &[CANCELLED, identity.into_word()], &[]);
 }
 
 fn emit(vm: &VM, topics: &[B256], data: &[u8]) {

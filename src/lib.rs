@@ -1,34 +1,41 @@
-//! A session-key registry: a wallet (the *identity*) lets a disposable key (the *signer*) act for
-//! it, permission by permission, until a time.
+//! A session-key registry: a wallet (`identity`) lets a disposable key (`signer`) act for it,
+//! permission by permission, until a time. There is no owner, upgrade hook, pause or constructor.
 //!
-//! This file is the ABI, and says who may act under which identity. `abi/ISessionKeyRegistry.sol`
-//! documents each function. There is no owner, upgrade hook, pause or constructor.
+//! # Reading order
+//!
+//! These four files decide who has authority:
+//!
+//! 1. This file is the ABI, and says who may act under which wallet.
+//!    `abi/ISessionKeyRegistry.sol` documents each function.
+//! 2. `grants.rs` is the only code that writes an expiry.
+//! 3. `nonces.rs` says which signed messages are still good.
+//! 4. `signatures.rs` says who signed one.
+//!
+//! Then `index/` and `expiries.rs` find all that a key holds, for listing it and for revoking it
+//! whole. `events.rs` and `errors.rs` only encode. `plumbing/` makes the SDK behave as Solidity.
 
 #![allow(missing_docs, reason = "the SDK's macros add public items")]
 
 extern crate alloc;
 
-mod byte_string;
-mod calls;
 mod errors;
 mod events;
+mod expiries;
 mod grants;
-mod hashes;
 mod index;
-mod mapping;
-mod record;
-mod shared_lists;
+mod nonces;
+mod plumbing;
 mod signatures;
 
 use alloy_primitives::{Address, B256, FixedBytes, U256};
 use alloy_sol_types::sol;
-use stylus_sdk::{prelude::*, storage::StorageU256};
+use stylus_sdk::prelude::*;
 
 use crate::{
-    byte_string::{Origin, Signature},
-    errors::{Error, reason},
-    index::Index,
-    mapping::{MapKey, Mapping, PerKey},
+    errors::{Error, InvalidSignature, reason},
+    grants::Grants,
+    nonces::Nonces,
+    plumbing::{MapKey, Origin, Signature, calls},
 };
 
 sol! {
@@ -41,71 +48,20 @@ sol! {
     }
 }
 
-/// `mapping(permission => expiry)`. A key *holds* a permission whose expiry is not 0.
-type Expiries = Mapping<B256, StorageU256>;
-
-/// The order of the fields is the storage format, which is final: see `docs/storage.md`.
+/// The order of the fields, here and within them, is the storage format: see `docs/storage.md`.
 #[storage]
 #[entrypoint]
 pub struct SessionKeyRegistry {
-    /// Slot 0, as in the Solidity contract. It alone decides who is authorized.
-    expiries: PerKey<Expiries>,
-    index: Index,
-    signed_logins: PerKey<StorageU256>,
+    grants: Grants,
+    nonces: Nonces,
 }
 
 #[public]
 impl SessionKeyRegistry {
+    // Checks. They read slot 0 alone.
+
     pub fn authorization_expiry(&self, user: Address, signer: Address, permission: B256) -> U256 {
-        self.expiries.get(MapKey(user)).get(MapKey(signer)).get(MapKey(permission))
-    }
-
-    pub fn login(
-        &mut self,
-        signer: Address,
-        expiry: U256,
-        permissions: Vec<B256>,
-        origin: Origin,
-    ) -> Result<(), Error> {
-        let identity = self.vm().msg_sender();
-        self.set_expiries(identity, signer, expiry, &permissions, &origin)
-    }
-
-    #[payable]
-    pub fn login_and_fund(
-        &mut self,
-        signer: Address,
-        expiry: U256,
-        permissions: Vec<B256>,
-        origin: Origin,
-    ) -> Result<(), Vec<u8>> {
-        self.login(signer, expiry, permissions, origin)?;
-        calls::transfer(self.vm(), signer, self.vm().msg_value())
-    }
-
-    pub fn revoke(&mut self, signer: Address, permissions: Vec<B256>, origin: Origin) {
-        let identity = self.vm().msg_sender();
-        self.revoke_listed(identity, signer, &permissions, &origin);
-    }
-
-    pub fn authorizations(&self, identity: Address, signer: Address) -> Authorization {
-        let (held, expiries) = self.grants_of(identity, signer);
-        let mut valid = Authorization {
-            identity,
-            sessionKeyAddress: signer,
-            permissions: Vec::new(),
-            expiry: U256::MAX,
-        };
-        for (permission, expiry) in held.into_iter().zip(expiries) {
-            if self.is_valid(expiry) {
-                valid.permissions.push(permission);
-                valid.expiry = valid.expiry.min(expiry);
-            }
-        }
-        if valid.permissions.is_empty() {
-            return Authorization::default();
-        }
-        valid
+        self.grants.expiries.get(MapKey(user)).get(MapKey(signer)).get(MapKey(permission))
     }
 
     pub fn is_authorized(&self, identity: Address, signer: Address, permission: B256) -> bool {
@@ -131,41 +87,63 @@ impl SessionKeyRegistry {
         signer: Address,
         permissions: Vec<B256>,
     ) -> Vec<U256> {
-        let keys = self.expiries.get(MapKey(identity));
+        let keys = self.grants.expiries.get(MapKey(identity));
         let expiries = keys.get(MapKey(signer));
         permissions.iter().map(|&each| expiries.get(MapKey(each))).collect()
     }
 
+    // Writes under the caller's own wallet.
+
+    pub fn login(
+        &mut self,
+        signer: Address,
+        expiry: U256,
+        permissions: Vec<B256>,
+        origin: Origin,
+    ) -> Result<(), Error> {
+        let identity = self.vm().msg_sender();
+        self.grants.login(identity, signer, expiry, &permissions, &origin)
+    }
+
+    #[payable]
+    pub fn login_and_fund(
+        &mut self,
+        signer: Address,
+        expiry: U256,
+        permissions: Vec<B256>,
+        origin: Origin,
+    ) -> Result<(), Vec<u8>> {
+        self.login(signer, expiry, permissions, origin)?;
+        calls::transfer(self.vm(), signer, self.vm().msg_value())
+    }
+
+    pub fn revoke(&mut self, signer: Address, permissions: Vec<B256>, origin: Origin) {
+        let identity = self.vm().msg_sender();
+        self.grants.revoke(identity, signer, &permissions, &origin);
+    }
+
     pub fn revoke_key(&mut self, signer: Address, origin: Origin) {
         let identity = self.vm().msg_sender();
-        self.revoke_held(identity, signer, &origin);
-    }
-
-    pub fn grants_of(&self, identity: Address, signer: Address) -> (Vec<B256>, Vec<U256>) {
-        let held = self.held(identity, signer);
-        let expiries = self.authorization_expiries(identity, signer, held.clone());
-        (held, expiries)
-    }
-
-    pub fn session_keys_of(
-        &self,
-        identity: Address,
-        cursor: U256,
-        limit: U256,
-    ) -> Result<(Vec<Address>, U256), Error> {
-        self.index.page(identity, cursor, limit.saturating_to())
+        self.grants.revoke_key(identity, signer, &origin);
     }
 
     pub fn revoke_keys(&mut self, signers: Vec<Address>, origin: Origin) {
         let identity = self.vm().msg_sender();
         for signer in signers {
-            self.revoke_held(identity, signer, &origin);
+            self.grants.revoke_key(identity, signer, &origin);
         }
     }
 
+    pub fn cancel_signed_logins(&mut self) {
+        let identity = self.vm().msg_sender();
+        self.nonces.cancel_signed_logins(identity);
+    }
+
+    // Writes under another's wallet. Each needs a signature, or is a key giving up its own grants.
+
     pub fn renounce(&mut self, identity: Address, origin: Origin) -> Result<(), Error> {
         let signer = self.vm().msg_sender();
-        self.give_up(identity, signer, &origin)
+        self.grants.renounce(identity, signer, &origin)
     }
 
     #[allow(clippy::too_many_arguments, reason = "the ABI has them")]
@@ -180,7 +158,7 @@ impl SessionKeyRegistry {
         signature: Signature,
     ) -> Result<(), Error> {
         signatures::check_deadline(self.vm(), deadline)?;
-        let (nonce, _) = self.nonces(identity, signer);
+        let nonce = self.nonces.for_login(&self.grants.index, identity, signer);
         let message = signatures::login_hash(
             identity,
             signer,
@@ -191,14 +169,13 @@ impl SessionKeyRegistry {
             deadline,
         );
         if !signatures::is_signed_by(self.vm(), identity, message, &signature) {
-            return Err(errors::InvalidSignature { identity, nonce }.into());
+            return Err(InvalidSignature { identity, nonce }.into());
         }
         // Expiry 0 is a revocation, which moves the login nonce by itself.
         if !expiry.is_zero() {
-            let mut keys = self.signed_logins.setter(MapKey(identity));
-            keys.setter(MapKey(signer)).update_wrap_add(U256::ONE);
+            self.nonces.count_signed_login(identity, signer);
         }
-        self.set_expiries(identity, signer, expiry, &permissions, &origin)
+        self.grants.login(identity, signer, expiry, &permissions, &origin)
     }
 
     pub fn revoke_key_with_signature(
@@ -210,24 +187,25 @@ impl SessionKeyRegistry {
         signature: Signature,
     ) -> Result<(), Error> {
         signatures::check_deadline(self.vm(), deadline)?;
-        let nonce = self.index.revocations(identity, signer);
+        let nonce = Nonces::for_revocation(&self.grants.index, identity, signer);
         let message = signatures::revoke_key_hash(identity, signer, &origin, nonce, deadline);
-        // The identity first, so that a key which is a contract can't obstruct its own revocation.
+        // The wallet first, so that a key which is a contract can't obstruct its own revocation.
         if signatures::is_signed_by(self.vm(), identity, message, &signature) {
-            self.revoke_held(identity, signer, &origin);
+            self.grants.revoke_key(identity, signer, &origin);
             Ok(())
         } else if signatures::is_signed_by(self.vm(), signer, message, &signature) {
-            self.give_up(identity, signer, &origin)
+            self.grants.renounce(identity, signer, &origin)
         } else {
-            Err(errors::InvalidSignature { identity, nonce }.into())
+            Err(InvalidSignature { identity, nonce }.into())
         }
     }
 
-    /// The login nonce counts revocations too, so an earlier login can't bring a revoked key back.
+    // Reads for signers and for lists.
+
     pub fn nonces(&self, identity: Address, signer: Address) -> (U256, U256) {
-        let revocations = self.index.revocations(identity, signer);
-        let signed_logins = self.signed_logins.get(MapKey(identity)).get(MapKey(signer));
-        (signed_logins + revocations, revocations)
+        let index = &self.grants.index;
+        let for_login = self.nonces.for_login(index, identity, signer);
+        (for_login, Nonces::for_revocation(index, identity, signer))
     }
 
     #[selector(name = "eip712Domain")]
@@ -241,5 +219,46 @@ impl SessionKeyRegistry {
             B256::ZERO,
             Vec::new(),
         )
+    }
+
+    pub fn authorizations(&self, identity: Address, signer: Address) -> Authorization {
+        let (held, expiries) = self.grants_of(identity, signer);
+        let mut valid = Authorization {
+            identity,
+            sessionKeyAddress: signer,
+            permissions: Vec::new(),
+            expiry: U256::MAX,
+        };
+        for (permission, expiry) in held.into_iter().zip(expiries) {
+            if self.is_valid(expiry) {
+                valid.permissions.push(permission);
+                valid.expiry = valid.expiry.min(expiry);
+            }
+        }
+        if valid.permissions.is_empty() {
+            return Authorization::default();
+        }
+        valid
+    }
+
+    pub fn grants_of(&self, identity: Address, signer: Address) -> (Vec<B256>, Vec<U256>) {
+        let held = self.grants.held(identity, signer);
+        let expiries = self.authorization_expiries(identity, signer, held.clone());
+        (held, expiries)
+    }
+
+    pub fn session_keys_of(
+        &self,
+        identity: Address,
+        cursor: U256,
+        limit: U256,
+    ) -> Result<(Vec<Address>, U256), Error> {
+        self.grants.index.page(identity, cursor, limit.saturating_to())
+    }
+}
+
+impl SessionKeyRegistry {
+    fn is_valid(&self, expiry: U256) -> bool {
+        !expiry.is_zero() && U256::from(self.vm().block_timestamp()) <= expiry
     }
 }

@@ -5,9 +5,8 @@ use alloy_sol_types::{SolType, sol_data};
 use stylus_sdk::{host::VM, prelude::*};
 
 use crate::{
-    Error, Origin, Signature, calls,
-    errors::SignatureExpired,
-    hashes::{hash_text, hash_words},
+    errors::{Error, SignatureExpired},
+    plumbing::{Origin, Signature, calls, hash_text, hash_words},
 };
 
 /// The arguments of ERC-1271's `isValidSignature`.

@@ -17,7 +17,7 @@ fn a_login_sets_the_listed_permissions_and_leaves_the_others() {
     assert_eq!(registry.login(KEY, 5, list([1, 2, 1])), updated(5, list([1, 2, 1])));
     registry.login(KEY, 7, list([2, 3]));
     assert_eq!(expiries(&registry, 0..4), [0, 5, 7, 7]);
-    assert_eq!(registry.nonces(), (0, 0));
+    assert_eq!(registry.nonces(), nonces(0, 0, 0));
 
     let expiry = |user, signer| {
         registry.view(&authorizationExpiryCall { user, signer, permission: permission(1) })
@@ -72,7 +72,7 @@ fn only_losing_the_last_permission_is_logged_as_revoked() {
     assert_eq!(registry.login(KEY, 0, list([2])), [updated(0, list([2])), revoked()].concat());
     assert_eq!(registry.revoke(KEY, list([2])), updated(0, list([2])));
     assert_eq!(expiries(&registry, 1..3), [0, 0]);
-    assert_eq!(registry.nonces(), (3, 3));
+    assert_eq!(registry.nonces(), nonces(0, 3, 0));
 }
 
 #[test]

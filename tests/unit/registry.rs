@@ -24,7 +24,12 @@ pub(crate) fn list(numbers: impl IntoIterator<Item = u32>) -> Vec<B256> {
     numbers.into_iter().map(permission).collect()
 }
 
-fn log(event: &impl SolEvent) -> Log {
+/// What `Registry::nonces` gives for these counts.
+pub(crate) fn nonces(epoch: u64, revocations: u64, signed_logins: u64) -> (U256, U256) {
+    (U256::from_limbs([signed_logins, 0, revocations, epoch]), U256::from(revocations))
+}
+
+pub(crate) fn log(event: &impl SolEvent) -> Log {
     let log = event.encode_log_data();
     (log.topics().to_vec(), log.data.to_vec())
 }
@@ -90,8 +95,8 @@ impl Registry {
     }
 
     /// The login nonce and the revocation nonce of `KEY`.
-    pub(crate) fn nonces(&self) -> (u64, u64) {
+    pub(crate) fn nonces(&self) -> (U256, U256) {
         let nonces = self.view(&noncesCall { identity: IDENTITY, signer: KEY });
-        (nonces.loginNonce.to(), nonces.revocationNonce.to())
+        (nonces.loginNonce, nonces.revocationNonce)
     }
 }

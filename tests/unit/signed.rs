@@ -53,7 +53,7 @@ fn sign(registry: &Registry, author: Address, message: &impl SolStruct, s: U256)
 
 fn login(registry: &Registry, author: Address, expiry: u64, s: U256) -> loginWithSignatureCall {
     let (identity, signer, deadline) = (IDENTITY, KEY, U256::from(NOW));
-    let (expiry, nonce) = (U256::from(expiry), U256::from(registry.nonces().0));
+    let (expiry, nonce) = (U256::from(expiry), registry.nonces().0);
     let message = Login {
         identity,
         signer,
@@ -70,13 +70,8 @@ fn login(registry: &Registry, author: Address, expiry: u64, s: U256) -> loginWit
 
 fn revocation(registry: &Registry, author: Address) -> revokeKeyWithSignatureCall {
     let (identity, signer, deadline) = (IDENTITY, KEY, U256::from(NOW));
-    let message = RevokeKey {
-        identity,
-        signer,
-        origin: ORIGIN.into(),
-        nonce: U256::from(registry.nonces().1),
-        deadline,
-    };
+    let message =
+        RevokeKey { identity, signer, origin: ORIGIN.into(), nonce: registry.nonces().1, deadline };
     let signature = sign(registry, author, &message, U256::ONE);
     revokeKeyWithSignatureCall { identity, signer, origin: message.origin, deadline, signature }
 }
@@ -103,17 +98,35 @@ fn the_domain_follows_the_chain_and_the_address() {
 }
 
 #[test]
-fn each_signed_call_moves_its_nonces_by_one() {
+fn each_signed_call_moves_its_own_part_of_the_nonces() {
     let registry = relayed();
     assert_eq!(registry.send(&login(&registry, IDENTITY, 5, U256::ONE)), Ok(updated(5, list([1]))));
-    assert_eq!(registry.nonces(), (1, 0));
+    assert_eq!(registry.nonces(), nonces(0, 0, 1));
     assert_eq!(
         registry.send(&revocation(&registry, IDENTITY)),
         Ok([updated(0, list([1])), revoked()].concat())
     );
-    assert_eq!(registry.nonces(), (2, 1));
+    assert_eq!(registry.nonces(), nonces(0, 1, 1));
     assert_eq!(registry.send(&login(&registry, IDENTITY, 0, U256::ONE)), Ok(updated(0, list([1]))));
-    assert_eq!(registry.nonces(), (3, 2));
+    assert_eq!(registry.nonces(), nonces(0, 2, 1));
+}
+
+#[test]
+fn cancelling_moves_the_callers_epoch_to_the_time_and_always_forward() {
+    let registry = relayed();
+    registry.send(&login(&registry, IDENTITY, 5, U256::ONE)).unwrap();
+    registry.send(&cancelSignedLoginsCall).unwrap();
+    assert_eq!(registry.nonces(), nonces(0, 0, 1));
+
+    registry.vm.set_sender(IDENTITY);
+    registry.revoke(KEY, list([2]));
+    for (now, epoch) in [(NOW, NOW), (NOW, NOW + 1), (NOW + 1, NOW + 2), (NOW + 9, NOW + 9)] {
+        registry.vm.set_block_timestamp(now);
+        let logs = registry.send(&cancelSignedLoginsCall).unwrap();
+        assert_eq!(logs, [log(&SignedLoginsCancelled { identity: IDENTITY })]);
+        assert_eq!(registry.nonces(), nonces(epoch, 1, 1));
+    }
+    assert_eq!(registry.held(KEY), list([1]));
 }
 
 #[test]

@@ -45,6 +45,10 @@ interface ISessionKeyRegistry {
     /// @param sessionKeyAddress The key, which now holds nothing.
     event AuthorizationsRevoked(address indexed identity, address indexed sessionKeyAddress);
 
+    /// @notice A wallet voided all its signed logins that had not been sent.
+    /// @param identity The wallet.
+    event SignedLoginsCancelled(address indexed identity);
+
     /// @notice The login would leave the key with more permissions than a key may hold.
     /// @param count How many it would hold.
     /// @param limit How many it may hold: 1,024.
@@ -215,11 +219,17 @@ interface ISessionKeyRegistry {
         bytes calldata signature
     ) external;
 
+    /// @notice Voids every login that the caller has signed and nobody has sent yet, for all keys.
+    /// @dev Grants and signed revocations stay. It sets the caller's epoch to
+    /// `max(epoch + 1, block.timestamp)`, and emits `SignedLoginsCancelled`.
+    function cancelSignedLogins() external;
+
     /// @notice The nonces that the next signed calls for a key must carry.
+    /// @dev Read them; never count across a revocation or `cancelSignedLogins`.
     /// @param identity The wallet.
     /// @param signer The key.
-    /// @return loginNonce Moves on each signed login and each revocation.
-    /// @return revocationNonce Moves on each revocation.
+    /// @return loginNonce `epoch << 192 | revocations << 128 | signed logins`. It needs all 256 bits.
+    /// @return revocationNonce The number of the key's revocations.
     function nonces(address identity, address signer)
         external
         view

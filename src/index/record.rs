@@ -2,26 +2,26 @@
 
 use alloy_primitives::{Address, U256};
 
-pub(crate) struct Record {
-    /// Bits 0 to 39. Wraps, but only after more than 10^15 gas spent on this one key.
-    pub(crate) revocations: u64,
+pub(super) struct Record {
+    /// Bits 0 to 39: a part of both nonces. It wraps, but only after 10^15 gas spent on this key.
+    pub(super) revocations: u64,
     /// Bits 40 to 71: the number of the shared list, or 0 for none.
-    pub(crate) shared_list: u32,
+    pub(super) shared_list: u32,
     /// Bits 72 to 82: how many of the key's expiries are not 0.
-    pub(crate) held: usize,
-    /// Bits 83 to 93: the length of the key's own array of entries.
-    pub(crate) own_len: usize,
-    /// Bit 94: whether the key has joined its identity's list.
-    pub(crate) linked: bool,
+    pub(super) held: usize,
+    /// Bits 83 to 93: how many own entries the key has.
+    pub(super) own_len: usize,
+    /// Bit 94: whether the key has joined its wallet's list.
+    pub(super) linked: bool,
     /// Bits 95 to 255: the link to the key that joined before it.
-    pub(crate) previous: U256,
+    pub(super) previous: U256,
 }
 
 const REVOCATIONS_MASK: u64 = (1 << 40) - 1;
 const COUNT_MASK: usize = (1 << 11) - 1;
 
 impl Record {
-    pub(crate) fn unpack(word: U256) -> Self {
+    pub(super) fn unpack(word: U256) -> Self {
         let low: u128 = word.wrapping_to();
         Self {
             revocations: low as u64 & REVOCATIONS_MASK,
@@ -33,7 +33,7 @@ impl Record {
         }
     }
 
-    pub(crate) fn pack(&self) -> U256 {
+    pub(super) fn pack(&self) -> U256 {
         let low = u128::from(self.revocations & REVOCATIONS_MASK)
             + (u128::from(self.shared_list) << 40)
             + ((self.held as u128) << 72)
@@ -44,14 +44,14 @@ impl Record {
 }
 
 /// A link is 2^160 plus a key's address, so that 0 can mean "no key" though address 0 may be one.
-pub(crate) fn link_to(signer: Address) -> U256 {
+pub(super) fn link_to(signer: Address) -> U256 {
     let mut link = signer.into_word();
     link[11] = 1;
     link.into()
 }
 
 /// The key that `link` leads to; `None` for 0 and for anything else that is not a link.
-pub(crate) fn linked_signer(link: U256) -> Option<Address> {
+pub(super) fn linked_signer(link: U256) -> Option<Address> {
     let signer = Address::from_word(link.into());
     (link == link_to(signer)).then_some(signer)
 }

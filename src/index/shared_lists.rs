@@ -7,10 +7,7 @@ use stylus_sdk::{
     storage::{StorageB256, StorageU32, StorageVec},
 };
 
-use crate::{
-    hashes::hash_words,
-    mapping::{MapKey, Mapping},
-};
+use crate::plumbing::{MapKey, Mapping, hash_words};
 
 #[storage]
 pub struct SharedLists {
@@ -24,7 +21,7 @@ pub struct SharedLists {
 
 impl SharedLists {
     /// The list's number. `None` once numbers have run out: the key must then keep its own copy.
-    pub(crate) fn find_or_store(&mut self, permissions: &[B256]) -> Option<u32> {
+    pub(super) fn find_or_store(&mut self, permissions: &[B256]) -> Option<u32> {
         let mut number = self.numbers.setter(MapKey(hash_words(permissions)));
         if number.get().is_zero() {
             number.set(self.count.update_check_add(U32::ONE)?);
@@ -35,7 +32,7 @@ impl SharedLists {
     }
 
     /// Empty for number 0, which is never given out.
-    pub(crate) fn read(&self, number: u32) -> Vec<B256> {
+    pub(super) fn read(&self, number: u32) -> Vec<B256> {
         let list = self.lists.get(MapKey(number));
         (0_usize..).map_while(|position| list.get(position)).collect()
     }
