@@ -35,6 +35,14 @@ need_cargo_stylus() {
     --config profile.dev.debug=false
 }
 
+# need_cargo_tool fuzz: installs cargo-fuzz, unless it is there.
+need_cargo_tool() {
+  export PATH=$PATH:$target_dir/tools/bin
+  cargo "$1" --version >/dev/null 2>&1 && return
+  say "Installing cargo-$1 into $target_dir/tools"
+  cargo install "cargo-$1" --locked --debug --root "$target_dir/tools" --config profile.dev.debug=false
+}
+
 rustup_has_wasm() {
   local libraries
   libraries=$(cd "$root" && rustc --print sysroot)/lib/rustlib

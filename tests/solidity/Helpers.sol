@@ -14,7 +14,7 @@ bytes4 constant ACCEPTED = 0x1626ba7e;
 
 /// Accepts what the key in slot 0 signed, after any prefix.
 contract OwnedWallet {
-    address owner;
+    address private owner;
 
     function isValidSignature(bytes32 digest, bytes calldata wrapped) external view returns (bytes4) {
         bytes calldata signature = wrapped[wrapped.length - 65:];
