@@ -76,11 +76,7 @@ export async function planRevocation(
     // What is dangerous goes first: valid keys, then signed logins. Expired keys are only clutter.
     const valid = new Set(keys.filter((key) => key.valid).map((key) => key.sessionKeyAddress));
     const urgent = steps.filter((batch) => batch.sessionKeyAddresses.some((key) => valid.has(key)));
-    steps.splice(
-      urgent.length,
-      0,
-      step(at, { functionName: "cancelSignedLogins", args: [] } as never, []),
-    );
+    steps.splice(urgent.length, 0, step(at, { functionName: "cancelSignedLogins", args: [] }, []));
   }
   const { contractAddress } = at;
   const programStopped = !status.running;

@@ -35,7 +35,7 @@ export interface RenounceOptions extends WriteOptions {
   address: Address;
 }
 
-const CANCELLATION: Invocation = { functionName: "cancelSignedLogins", args: [] } as never;
+const CANCELLATION: Invocation = { functionName: "cancelSignedLogins", args: [] };
 
 function parseRevoke(options: RevokeOptions): Invocation {
   const key = parseAddress("sessionKeyAddress", options.sessionKeyAddress);

@@ -52,7 +52,6 @@ export function deployFront(node: Node) {
 export async function whileStopped(node: Node, during: () => Promise<void>) {
   await node.rpc("devnet_setActivationPaused", true);
   await node.rpc("devnet_bumpStylusVersion");
-  await node.rpc("evm_mine");
   try {
     await during();
   } finally {
