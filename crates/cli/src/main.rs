@@ -1,15 +1,19 @@
 //! `session-keys`: the command line of the session-key registry. `docs/cli.md` is its reference.
 
-mod args;
 mod commands;
 mod failure;
 mod input;
 mod message_file;
+mod names;
 mod output;
 mod release;
+mod secrets;
+mod sending;
 mod settings;
 mod show;
 mod transport;
+mod unsigned;
+mod wallet;
 
 use std::process::ExitCode;
 
@@ -17,11 +21,11 @@ use clap::Parser;
 
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> ExitCode {
-    let args = match args::Args::try_parse() {
-        Ok(args) => args,
+    let command_line = match commands::CommandLine::try_parse() {
+        Ok(command_line) => command_line,
         Err(error) => return failure::of_usage(&error),
     };
-    match commands::run(args.command, &args.settings).await {
+    match commands::run(&command_line).await {
         Ok(code) => code,
         Err(error) => failure::of_command(&error),
     }

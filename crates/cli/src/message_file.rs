@@ -1,107 +1,146 @@
-//! The JSON file that carries a signed message from one machine to another.
+//! The JSON that carries a message between machines: signed, or as typed data for another signer.
 
-use alloy::primitives::{Address, Bytes, U256};
+use alloy::{
+    primitives::{Address, Bytes, U256},
+    signers::local::PrivateKeySigner,
+};
 use anyhow::{Context, Result, bail, ensure};
 use serde_json::{Map, Value, json};
 use session_key_client::{
-    Login, Permission, RevokeKey, Signed,
+    Login, Permission, RevokeKey, Signed, domain,
     text::{parse_address, trim},
 };
 
-use crate::show::address_json;
+use crate::{input, show::address_json};
 
 const VERSION: u8 = 1;
 
-#[derive(Debug, PartialEq)]
 pub(crate) struct MessageFile {
     pub(crate) chain_id: u64,
     pub(crate) registry: Address,
-    pub(crate) call: Call,
+    pub(crate) message: Message,
+    pub(crate) signature: Option<Bytes>,
 }
 
-#[derive(Debug, PartialEq)]
-pub(crate) enum Call {
-    Login(Signed<Login>),
-    RevokeKey(Signed<RevokeKey>),
+#[derive(Clone)]
+pub(crate) enum Message {
+    Login(Login),
+    RevokeKey(RevokeKey),
+}
+
+impl Message {
+    /// The fields that both kinds have.
+    pub(crate) fn common(&self) -> RevokeKey {
+        match self.clone() {
+            Self::RevokeKey(all) => all,
+            Self::Login(Login { identity, signer, origin, nonce, deadline, .. }) => {
+                RevokeKey { identity, signer, origin, nonce, deadline }
+            }
+        }
+    }
 }
 
 impl MessageFile {
-    pub(crate) fn to_json(&self) -> Value {
-        let mut json = match &self.call {
-            Call::Login(Signed { message: m, signature }) => {
-                let mut json =
-                    common_json(m.identity, m.signer, &m.origin, m.nonce, m.deadline, signature);
-                json["type"] = "Login".into();
-                json["expiry"] = m.expiry.to_string().into();
-                json["permissions"] = json!(m.permissions);
-                json
-            }
-            Call::RevokeKey(Signed { message: m, signature }) => {
-                let mut json =
-                    common_json(m.identity, m.signer, &m.origin, m.nonce, m.deadline, signature);
-                json["type"] = "RevokeKey".into();
-                json
-            }
+    pub(crate) async fn sign(self, signer: &PrivateKeySigner) -> Result<Self> {
+        let domain = domain(self.chain_id, self.registry);
+        let signature = match self.message.clone() {
+            Message::Login(message) => Signed::new(message, &domain, signer).await?.signature,
+            Message::RevokeKey(message) => Signed::new(message, &domain, signer).await?.signature,
         };
-        json["version"] = VERSION.into();
-        json["chainId"] = self.chain_id.into();
-        json["registry"] = address_json(self.registry);
+        Ok(Self { signature: Some(signature), ..self })
+    }
+
+    /// As `eth_signTypedData_v4` and `cast wallet sign --data` take it.
+    pub(crate) fn typed_data(&self) -> Value {
+        let domain = domain(self.chain_id, self.registry);
+        match &self.message {
+            Message::Login(message) => message.typed_data(&domain),
+            Message::RevokeKey(message) => message.typed_data(&domain),
+        }
+    }
+
+    pub(crate) fn to_json(&self) -> Value {
+        let common = self.message.common();
+        let mut json = json!({
+            "version": VERSION,
+            "type": "RevokeKey",
+            "chainId": self.chain_id,
+            "registry": address_json(self.registry),
+            "identity": address_json(common.identity),
+            "signer": address_json(common.signer),
+            "origin": common.origin,
+            "nonce": common.nonce.to_string(),
+            "deadline": common.deadline.to_string(),
+            "signature": self.signature,
+        });
+        if let Message::Login(login) = &self.message {
+            json["type"] = "Login".into();
+            json["expiry"] = login.expiry.to_string().into();
+            json["permissions"] = json!(login.permissions);
+        }
         json
     }
 
     pub(crate) fn parse(text: &str) -> Result<Self> {
         let fields = Fields(serde_json::from_str(text).context("not the JSON that `sign` writes")?);
+        let fields = fields.flatten_typed_data()?;
         let version = fields.number("version")?;
         ensure!(version == U256::from(VERSION), "version {version} needs a newer session-keys");
         let (identity, signer) = (fields.address("identity")?, fields.address("signer")?);
         let (nonce, deadline) = (fields.number("nonce")?, fields.number("deadline")?);
         let origin = fields.text("origin")?.to_owned();
-        let signature: Bytes = trim(fields.text("signature")?)
-            .to_lowercase()
-            .parse()
-            .context("\"signature\" is not hex")?;
-        let call = match trim(fields.text("type")?).to_lowercase().as_str() {
+        let message = match trim(fields.text("type")?).to_lowercase().as_str() {
             "login" => {
                 let (expiry, permissions) = (fields.number("expiry")?, fields.permissions()?);
                 let permissions = permissions.iter().map(|permission| permission.0).collect();
-                let message =
-                    Login { identity, signer, expiry, permissions, origin, nonce, deadline };
-                Call::Login(Signed { message, signature })
+                Message::Login(Login {
+                    identity,
+                    signer,
+                    expiry,
+                    permissions,
+                    origin,
+                    nonce,
+                    deadline,
+                })
             }
             "revokekey" => {
-                let message = RevokeKey { identity, signer, origin, nonce, deadline };
-                Call::RevokeKey(Signed { message, signature })
+                Message::RevokeKey(RevokeKey { identity, signer, origin, nonce, deadline })
             }
             _ => bail!("\"type\" is neither Login nor RevokeKey"),
         };
+        let signature = match fields.0.get("signature") {
+            None | Some(Value::Null) => None,
+            _ => Some(input::signature(fields.text("signature")?).context("\"signature\"")?),
+        };
         let chain_id =
             fields.number("chainId")?.try_into().ok().context("\"chainId\" is too large")?;
-        Ok(Self { chain_id, registry: fields.address("registry")?, call })
+        Ok(Self { chain_id, registry: fields.address("registry")?, message, signature })
     }
-}
-
-fn common_json(
-    identity: Address,
-    signer: Address,
-    origin: &str,
-    nonce: U256,
-    deadline: U256,
-    signature: &Bytes,
-) -> Value {
-    json!({
-        "identity": address_json(identity),
-        "signer": address_json(signer),
-        "origin": origin,
-        "nonce": nonce.to_string(),
-        "deadline": deadline.to_string(),
-        "signature": signature,
-    })
 }
 
 /// Read by hand, so that every error names its field and none repeats a value.
 struct Fields(Map<String, Value>);
 
 impl Fields {
+    /// Typed data has the same fields, in two objects. Any other JSON is left as it is.
+    fn flatten_typed_data(self) -> Result<Self> {
+        let Some(kind) = self.0.get("primaryType") else { return Ok(self) };
+        let (domain, mut flat) = (self.object("domain")?, self.object("message")?);
+        flat.0.extend([
+            ("type".to_owned(), kind.clone()),
+            ("version".to_owned(), domain.get("version")?.clone()),
+            ("chainId".to_owned(), domain.get("chainId")?.clone()),
+            ("registry".to_owned(), domain.get("verifyingContract")?.clone()),
+            ("signature".to_owned(), self.0.get("signature").cloned().unwrap_or_default()),
+        ]);
+        Ok(flat)
+    }
+
+    fn object(&self, name: &str) -> Result<Self> {
+        let object = self.get(name)?.as_object().cloned();
+        object.map(Self).with_context(|| format!("\"{name}\" is not an object"))
+    }
+
     fn get(&self, name: &str) -> Result<&Value> {
         self.0.get(name).with_context(|| format!("\"{name}\" is missing"))
     }

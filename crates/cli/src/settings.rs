@@ -3,22 +3,21 @@
 //! The environment is read here and not by clap: help must not show its values, and a command
 //! must not fail over a variable that it does not use.
 
-use std::{env, path::PathBuf, time::Duration};
+use std::{path::PathBuf, time::Duration};
 
 use alloy::{
     primitives::Address,
     providers::{DynProvider, Provider, ProviderBuilder},
     signers::local::PrivateKeySigner,
+    transports::http::reqwest::Url,
 };
 use anyhow::{Context, Result};
-use session_key_client::{
-    program,
-    text::{parse_address, trim},
-};
+use session_key_client::{Options, program, text::parse_address};
 
 use crate::{
-    input::{self, key, keystore},
-    transport,
+    input::{self, file, permissions, variable},
+    names, transport,
+    wallet::Wallet,
 };
 
 pub(crate) type Registry = session_key_client::Registry<DynProvider>;
@@ -33,32 +32,30 @@ pub(crate) struct Settings {
     /// The registry's address [env: SESSION_KEY_REGISTRY]
     #[arg(long, global = true, value_name = "ADDRESS", value_parser = parse_address)]
     pub(crate) registry: Option<Address>,
-    /// Your private key; other users of the machine can see a flag [env: PRIVATE_KEY]
-    #[arg(long, global = true, value_name = "HEX")]
-    private_key: Option<String>,
-    /// A file that holds your private key
+    /// A file of your own names for permissions [env: SESSION_KEY_NAMES]
     #[arg(long, global = true, value_name = "FILE")]
-    key_file: Option<PathBuf>,
-    /// An encrypted keystore that holds your private key
-    #[arg(long, global = true, value_name = "FILE")]
-    keystore: Option<PathBuf>,
-    /// A file that holds the keystore's password [default: ask]
-    #[arg(long, global = true, value_name = "FILE")]
-    password_file: Option<PathBuf>,
-    /// How long to wait for each answer of the node, and for a receipt
+    names: Option<PathBuf>,
+    /// How long to keep trying each request to the node, and to wait for a receipt
     #[arg(long, global = true, value_name = "SECONDS", default_value = "30", value_parser = input::seconds)]
     pub(crate) timeout: Duration,
     /// Print JSON
     #[arg(long, global = true)]
     pub(crate) json: bool,
+    #[command(flatten)]
+    pub(crate) wallet: Wallet,
 }
 
 impl Settings {
-    /// A provider that can send, when it is given a signer.
-    pub(crate) fn provider(&self, signer: Option<&PrivateKeySigner>) -> Result<DynProvider> {
+    pub(crate) fn node_url(&self) -> Result<Url> {
         let url = self.rpc_url.clone().or_else(|| variable("ETH_RPC_URL"));
         let url = url.context("no node: pass --rpc-url or set ETH_RPC_URL")?;
-        let client = transport::connect(&url, self.timeout)?;
+        input::http_url(&url).context("the node's address")
+    }
+
+    /// A provider that can send, when it is given a signer.
+    pub(crate) fn provider(&self, signer: Option<&PrivateKeySigner>) -> Result<DynProvider> {
+        let sender = signer.map(PrivateKeySigner::address);
+        let client = transport::connect(self.node_url()?, self.timeout, sender)?;
         let builder = ProviderBuilder::default();
         Ok(match signer {
             None => builder.connect_client(client).erased(),
@@ -73,20 +70,18 @@ impl Settings {
     }
 
     pub(crate) fn registry(&self, signer: Option<&PrivateKeySigner>) -> Result<Registry> {
-        self.registry_at(self.registry_address()?, signer)
-    }
-
-    pub(crate) fn registry_at(
-        &self,
-        address: Address,
-        signer: Option<&PrivateKeySigner>,
-    ) -> Result<Registry> {
-        Ok(Registry::new(address, self.provider(signer)?).with_receipt_timeout(self.timeout))
+        let registry = Registry::new(self.registry_address()?, self.provider(signer)?);
+        Ok(registry.with_options(self.options()))
     }
 
     pub(crate) fn program(&self, signer: Option<&PrivateKeySigner>) -> Result<Program> {
         let program = Program::new(self.registry_address()?, self.provider(signer)?);
-        Ok(program.with_receipt_timeout(self.timeout))
+        Ok(program.with_options(self.options()))
+    }
+
+    pub(crate) fn options(&self) -> Options {
+        let timeout = self.timeout;
+        Options { timeout, receipt_timeout: timeout, detailed_funds: true, ..Options::default() }
     }
 
     pub(crate) fn registry_address(&self) -> Result<Address> {
@@ -102,37 +97,27 @@ impl Settings {
     }
 
     pub(crate) fn signer(&self) -> Result<PrivateKeySigner> {
-        self.optional_signer()?
-            .context("no private key: set PRIVATE_KEY, or pass --key-file or --keystore")
+        self.wallet.signer()
     }
 
-    /// A flag wins over the environment.
-    pub(crate) fn optional_signer(&self) -> Result<Option<PrivateKeySigner>> {
-        let signer = match (&self.private_key, &self.key_file, &self.keystore) {
-            (None, None, None) => match variable("PRIVATE_KEY") {
-                Some(text) => key::parse(&text).context("PRIVATE_KEY"),
-                None => return Ok(None),
-            },
-            (Some(text), None, None) => key::parse(text).context("--private-key"),
-            (None, Some(path), None) => key::read(path),
-            (None, None, Some(path)) => keystore::read(path, self.password_file.as_deref()),
-            _ => anyhow::bail!("pass only one of --private-key, --key-file and --keystore"),
-        };
-        signer.map(Some)
+    /// The user's own wallet, if anything names one.
+    pub(crate) fn optional_wallet(&self) -> Result<Option<Address>> {
+        self.wallet.address()
     }
 
-    /// The wallet that was named, or else the private key's.
+    /// The wallet that was named, or else the user's own.
     pub(crate) fn identity(&self, named: Option<Address>) -> Result<Address> {
-        if let Some(identity) = named {
-            return Ok(identity);
+        match named {
+            Some(wallet) => Ok(wallet),
+            None => self.optional_wallet()?.context("whose keys? Pass --identity WALLET"),
         }
-        let signer = self.optional_signer()?;
-        Ok(signer.context("whose keys? Pass --identity with the wallet's address")?.address())
     }
-}
 
-/// An empty variable counts as unset.
-fn variable(name: &str) -> Option<String> {
-    let value = env::var_os(name)?.to_string_lossy().into_owned();
-    (!trim(&value).is_empty()).then_some(value)
+    pub(crate) fn load_names(&self) -> Result<()> {
+        let path = self.names.clone().or_else(|| variable("SESSION_KEY_NAMES").map(Into::into));
+        if let Some(path) = path {
+            names::adopt(file::read(&path, permissions::parse_names)?);
+        }
+        Ok(())
+    }
 }

@@ -1,13 +1,18 @@
 //! How times, permissions, events and transactions look, as text and as JSON.
 
-use alloy::primitives::{Address, U256};
+use alloy::primitives::{Address, U256, utils::format_units};
+use clap::builder::styling::AnsiColor;
 use serde_json::{Value, json};
-use session_key_client::{Change, Event, Expiry, Grant, Permission, Receipt};
+use session_key_client::{Change, Event, Expiry, Grant, Origin, Permission, Receipt};
+use unicode_width::UnicodeWidthChar;
+
+use crate::{names, output::wrap};
 
 const UNITS: [(u64, &str); 5] =
     [(365 * 86_400, "y"), (86_400, "d"), (3_600, "h"), (60, "m"), (1, "s")];
 /// Beyond this, saying how far off a time is helps nobody.
 const FAR_SECONDS: u64 = 1_000 * UNITS[0].0;
+const ORIGIN_COLUMNS: usize = 64;
 
 /// The two largest units, such as `2d 3h`.
 pub(crate) fn duration(seconds: u64) -> String {
@@ -33,8 +38,8 @@ pub(crate) fn time(time: Expiry, now: u64) -> String {
 }
 
 pub(crate) fn permissions(permissions: &[Permission]) -> String {
-    let names: Vec<String> = permissions.iter().map(Permission::to_string).collect();
-    if names.is_empty() { "nothing".to_owned() } else { names.join(", ") }
+    let labels: Vec<String> = permissions.iter().copied().map(names::label).collect();
+    if labels.is_empty() { "nothing".to_owned() } else { labels.join(", ") }
 }
 
 pub(crate) fn count(number: usize, noun: &str) -> String {
@@ -42,7 +47,7 @@ pub(crate) fn count(number: usize, noun: &str) -> String {
 }
 
 pub(crate) fn permission_json(permission: &Permission) -> Value {
-    json!({ "hash": permission.0, "name": permission.name() })
+    json!({ "hash": permission.0, "name": names::name(*permission) })
 }
 
 /// With its checksum, which alloy's own JSON lacks.
@@ -58,20 +63,63 @@ fn state(expiry: Expiry, now: u64) -> &'static str {
     }
 }
 
+pub(crate) fn coloured_state(expiry: Expiry, now: u64) -> String {
+    let colour = if expiry.is_valid_at(now) { AnsiColor::Green } else { AnsiColor::Red };
+    let style = colour.on_default();
+    format!("{style}{}{style:#}", state(expiry, now).replace('-', " "))
+}
+
 /// The permission, its state and its expiry.
 pub(crate) fn grant_row(grant: &Grant, now: u64) -> [String; 3] {
     let expiry = match grant.expiry {
         Expiry::NONE => "never granted, or revoked".to_owned(),
         expiry => time(expiry, now),
     };
-    [grant.permission.to_string(), state(grant.expiry, now).replace('-', " "), expiry]
+    [names::label(grant.permission), coloured_state(grant.expiry, now), expiry]
 }
 
-pub(crate) fn grant_json(grant: &Grant, now: u64) -> Value {
+pub(crate) fn key_json(key: Address, grants: &[Grant], now: u64) -> Value {
+    let mut json = json!({ "key": address_json(key) });
+    json["permissions"] = grants.iter().map(|grant| grant_json(grant, now)).collect();
+    json
+}
+
+fn grant_json(grant: &Grant, now: u64) -> Value {
     let mut json = permission_json(&grant.permission);
     json["expiry"] = grant.expiry.0.to_string().into();
     json["state"] = state(grant.expiry, now).into();
     json
+}
+
+/// Cut when it is very long. JSON has the whole of it.
+pub(crate) fn origin(origin: &Origin) -> String {
+    let text = origin.to_string();
+    let mut columns = 0;
+    let past_the_end = text.char_indices().enumerate().find(|(count, (_, character))| {
+        columns += character.width().unwrap_or(0);
+        // Accents take no column, however many are piled up.
+        columns > ORIGIN_COLUMNS || *count > 4 * ORIGIN_COLUMNS
+    });
+    match past_the_end {
+        Some((_, (end, _))) => format!("{}... ({} bytes)", &text[..end], origin.0.len()),
+        None => text,
+    }
+}
+
+/// Exact, such as `0.0125 ETH`.
+pub(crate) fn ether(wei: U256) -> String {
+    amount(wei, "ether", "ETH")
+}
+
+pub(crate) fn gwei(wei: u128) -> String {
+    amount(U256::from(wei), "gwei", "gwei")
+}
+
+fn amount(wei: U256, unit: &str, symbol: &str) -> String {
+    match format_units(wei, unit) {
+        Ok(text) => format!("{} {symbol}", text.trim_end_matches('0').trim_end_matches('.')),
+        Err(_) => format!("{wei} wei"),
+    }
 }
 
 /// What an event did. The origin comes last, so that it can't pass for a part of the rest.
@@ -79,13 +127,14 @@ pub(crate) fn change(change: &Change, now: u64) -> String {
     match change {
         Change::Granted { permissions: list, expiry, origin } => {
             format!(
-                "granted {}; expires {}; origin: {origin}",
+                "granted {}; expires {}; origin: {}",
                 permissions(list),
-                time(*expiry, now)
+                time(*expiry, now),
+                self::origin(origin)
             )
         }
         Change::Revoked { permissions: list, origin } => {
-            format!("revoked {}; origin: {origin}", permissions(list))
+            format!("revoked {}; origin: {}", permissions(list), self::origin(origin))
         }
         Change::KeyRevoked => "holds nothing now".to_owned(),
     }
@@ -117,7 +166,7 @@ pub(crate) fn event_json(event: &Event) -> Value {
 
 pub(crate) fn receipt(receipt: &Receipt) -> String {
     let Receipt { hash, block, gas_used, .. } = receipt;
-    format!("Transaction {hash}: block {block}, {gas_used} gas")
+    wrap(&format!("Transaction {hash}: block {block}, {gas_used} gas"), 2)
 }
 
 /// What every command that sends prints as JSON.

@@ -1,15 +1,21 @@
-//! HTTP to the node: with a timeout, plain errors, and the hash of whatever is sent.
+//! HTTP to the node: with a timeout, plain errors, and notice of whatever is sent.
+//!
+//! Nothing is tried twice here, because the library waits out passing failures.
 
 use std::{
+    collections::HashSet,
     error::Error,
     iter,
-    pin::pin,
+    net::IpAddr,
+    sync::{Arc, Mutex, PoisonError},
     task::{Context, Poll},
     time::Duration,
 };
 
 use alloy::{
-    primitives::{B256, Bytes, keccak256},
+    consensus::{Transaction, TxEnvelope},
+    eips::Decodable2718,
+    primitives::{Address, B256, Bytes},
     rpc::{
         client::RpcClient,
         json_rpc::{RequestPacket, ResponsePacket},
@@ -22,44 +28,48 @@ use alloy::{
         },
     },
 };
-use anyhow::{Result, bail};
-use session_key_client::text::trim;
-use tokio::time::{sleep, timeout};
+use anyhow::Result;
 use tower::Service;
 
-use crate::output::note;
+use crate::{output::note, secrets};
 
-const TOO_MANY_REQUESTS: u16 = 429;
-const RATE_LIMIT_PAUSES: [Duration; 3] =
-    [Duration::from_millis(250), Duration::from_secs(1), Duration::from_secs(4)];
-
-pub(crate) fn connect(url: &str, timeout: Duration) -> Result<RpcClient> {
-    let url = parse_url(trim(url))?;
+/// `sender` is the account whose transactions will pass through.
+pub(crate) fn connect(url: Url, timeout: Duration, sender: Option<Address>) -> Result<RpcClient> {
     let mut client = reqwest::Client::builder().timeout(timeout);
     if url.scheme() == "http" {
         // A machine without root certificates can still reach a local node.
         client = client.tls_certs_only([]);
     }
+    if is_loopback(&url) {
+        client = client.no_proxy();
+    }
+    secrets::guard(&url);
     let name = url.origin().ascii_serialization();
     let http = Http::with_client(client.build()?, url);
-    Ok(RpcClient::new(Transport { http, name, timeout }, false))
+    let link = Arc::new(Link { name, timeout, sender, shown: Mutex::default() });
+    Ok(RpcClient::new(Transport { http, link }, false))
 }
 
-fn parse_url(text: &str) -> Result<Url> {
-    let is_local = ["localhost:", "127.0.0.1:"].iter().any(|host| text.starts_with(host));
-    let scheme = if is_local { "http://" } else { "" };
-    match Url::parse(&format!("{scheme}{text}")) {
-        Ok(url) if ["http", "https"].contains(&url.scheme()) => Ok(url),
-        _ => bail!("the node's address must be a URL that starts with http:// or https://"),
+pub(crate) fn is_loopback(url: &Url) -> bool {
+    let host = url.host_str().unwrap_or_default().trim_matches(['[', ']', '.']);
+    match host.parse::<IpAddr>() {
+        Ok(address) => address.to_canonical().is_loopback() || address.is_unspecified(),
+        Err(_) => host == "localhost" || host.ends_with(".localhost"),
     }
 }
 
 #[derive(Clone)]
 struct Transport {
     http: Http<reqwest::Client>,
+    link: Arc<Link>,
+}
+
+struct Link {
     /// The URL without its path and password, where providers put API keys.
     name: String,
     timeout: Duration,
+    sender: Option<Address>,
+    shown: Mutex<HashSet<B256>>,
 }
 
 impl Service<RequestPacket> for Transport {
@@ -72,44 +82,26 @@ impl Service<RequestPacket> for Transport {
     }
 
     fn call(&mut self, request: RequestPacket) -> Self::Future {
-        match transaction_hash(&request) {
-            Some(hash) => Box::pin(self.clone().broadcast(request, hash)),
-            None => Box::pin(self.clone().exchange(request)),
+        let link = self.link.clone();
+        if let Some(transaction) = transaction(&request) {
+            link.announce(&transaction);
         }
+        let answer = self.http.call(request);
+        Box::pin(async move { answer.await.map_err(|error| link.reword(error)) })
     }
 }
 
-impl Transport {
-    /// Shows the hash unless the node says at once that nobody can pay: after silence or any other
-    /// error, it may have the transaction all the same.
-    async fn broadcast(
-        self,
-        request: RequestPacket,
-        hash: B256,
-    ) -> TransportResult<ResponsePacket> {
-        let mut answer = pin!(self.exchange(request));
-        let prompt_answer = timeout(Duration::from_secs(1), &mut answer).await;
-        if !matches!(&prompt_answer, Ok(Ok(packet)) if says_no_funds(packet)) {
-            note(&format!("Sending transaction {hash}"));
+impl Link {
+    /// Here no command can forget it, and the hash is out before the node can fall silent.
+    fn announce(&self, transaction: &TxEnvelope) {
+        let mut shown = self.shown.lock().unwrap_or_else(PoisonError::into_inner);
+        if shown.is_empty()
+            && let (Some(sender), Some(chain_id)) = (self.sender, transaction.chain_id())
+        {
+            note(&format!("Sending from {sender} on chain {chain_id}"));
         }
-        match prompt_answer {
-            Ok(answer) => answer,
-            Err(_) => answer.await,
-        }
-    }
-
-    async fn exchange(mut self, request: RequestPacket) -> TransportResult<ResponsePacket> {
-        let mut pauses = RATE_LIMIT_PAUSES.into_iter();
-        loop {
-            let error = match self.http.call(request.clone()).await {
-                Ok(response) => return Ok(response),
-                Err(error) => error,
-            };
-            let http_error = error.as_transport_err().and_then(|kind| kind.as_http_error());
-            match (http_error.map(|error| error.status), pauses.next()) {
-                (Some(TOO_MANY_REQUESTS), Some(pause)) => sleep(pause).await,
-                _ => return Err(self.reword(error)),
-            }
+        if shown.insert(*transaction.tx_hash()) {
+            note(&format!("Sending transaction {}", transaction.tx_hash()));
         }
     }
 
@@ -120,24 +112,19 @@ impl Transport {
         };
         let Self { name, timeout, .. } = self;
         let causes = iter::successors(failure.source(), |&cause| cause.source());
-        TransportErrorKind::custom_str(&match causes.last() {
+        let text = match causes.last() {
             _ if failure.is_timeout() => {
                 format!("the node at {name} did not answer within {timeout:?}")
             }
             Some(cause) => format!("can't reach the node at {name}: {cause}"),
             None => format!("can't reach the node at {name}"),
-        })
+        };
+        TransportErrorKind::custom_str(&text)
     }
 }
 
-fn says_no_funds(packet: &ResponsePacket) -> bool {
-    packet
-        .first_error_message()
-        .is_some_and(|message| message.to_lowercase().contains("insufficient"))
-}
-
-fn transaction_hash(request: &RequestPacket) -> Option<B256> {
+fn transaction(request: &RequestPacket) -> Option<TxEnvelope> {
     let request = request.as_single().filter(|r| r.method() == "eth_sendRawTransaction")?;
     let (raw,): (Bytes,) = serde_json::from_str(request.params()?.get()).ok()?;
-    Some(keccak256(raw))
+    TxEnvelope::decode_2718_exact(&raw).ok()
 }

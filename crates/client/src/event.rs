@@ -39,6 +39,16 @@ pub struct Event {
     pub change: Change,
 }
 
+/// An event, and when it happened.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct TimedEvent {
+    /// The event.
+    pub event: Event,
+    /// Its block's time, in Unix seconds.
+    pub timestamp: u64,
+}
+
 /// What happened to a key.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[allow(missing_docs, reason = "the fields are those of the contract's event")]
@@ -111,6 +121,12 @@ impl Event {
             signer,
             change,
         })
+    }
+
+    /// Whether it is the same change by the same transaction, in whichever block.
+    pub(crate) fn is_same_as(&self, other: &Self) -> bool {
+        (self.transaction, self.identity, self.signer, &self.change)
+            == (other.transaction, other.identity, other.signer, &other.change)
     }
 }
 

@@ -1,7 +1,7 @@
 // Both watchers behind a gateway that lags, limits and reorganises.
-import { createPublicClient } from "viem";
+import { createPublicClient, createWalletClient, http } from "viem";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { fromSecp256k1, revoke, watchSessionKey } from "../src/index.js";
+import { fromSecp256k1, login, revoke, watchSessionKey } from "../src/index.js";
 import { nitroError, PASSING_FAULTS, startGateway } from "./support/gateway.js";
 import { A, B, C, useNode } from "./support/node.js";
 import { newScene } from "./support/scene.js";
@@ -24,14 +24,18 @@ async function setUp(options = {}) {
     onUndo: (update) => seen.push(`undo ${name(update)}`),
     onError: (error) => errors.push(error),
   };
-  const { privateKey, wallet, key } = scene;
+  const { privateKey, wallet, key, expiry } = scene;
+  // One that is used again would wait for its last write, which a reorganisation may have undone.
+  const newClient = () =>
+    createWalletClient({ account: wallet.account, chain: node.chain, transport: http() });
   const session = fromSecp256k1({ privateKey, root: key.address, chain: node.chain, transport });
   const client = createPublicClient({ chain: node.chain, transport });
   const heads = () => gateway.calls.filter(({ params }) => params[0] === "latest").length;
   return {
     ...scene,
     ...{ gateway, session, seen, errors },
-    revoke: () => node.mined(revoke(wallet, key)),
+    grant: (permissions) => node.mined(login(newClient(), { ...key, permissions, expiry })),
+    revoke: () => node.mined(revoke(newClient(), key)),
     watch: async (more = {}) =>
       onTestFinished(await watchSessionKey(client, { ...key, ...callbacks, ...more })),
     watchCache: async (more = {}) => onTestFinished(await session.watch({ ...callbacks, ...more })),

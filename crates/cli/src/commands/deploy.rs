@@ -8,10 +8,11 @@ use anyhow::{Context, Result, ensure};
 use session_key_client::{
     Error, Receipt, domain,
     program::{Code, State},
+    text::parse_address,
 };
 
+use super::upkeep::DataFee;
 use crate::{
-    args::DataFee,
     output::{Report, note},
     release,
     settings::{Program, Registry, Settings},
@@ -21,11 +22,18 @@ use crate::{
 /// How many of the wallet's latest transactions may have come since a stopped deployment.
 const RECENT_TRANSACTIONS: u64 = 8;
 
-pub(super) async fn run(
-    settings: &Settings,
+/// Deploy this release's registry, activate it and check it
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    /// Finish the deployment at this address
+    #[arg(long, value_name = "ADDRESS", value_parser = parse_address)]
     resume: Option<Address>,
-    fee: &DataFee,
-) -> Result<Report> {
+    #[command(flatten)]
+    fee: DataFee,
+}
+
+pub(super) async fn run(settings: &Settings, args: &Args) -> Result<Report> {
+    let (resume, fee) = (args.resume, &args.fee);
     ensure!(
         settings.registry.is_none(),
         "deploy makes a new registry: to finish an earlier one, pass --resume"

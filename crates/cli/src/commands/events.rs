@@ -1,28 +1,72 @@
 //! `history` and `watch`.
 
-use std::{convert::Infallible, time::Duration};
+use std::{convert::Infallible, process::ExitCode, time::Duration};
 
-use alloy::providers::Provider;
+use alloy::{primitives::Address, providers::Provider};
 use anyhow::{Context, Result, ensure};
 use serde_json::{Value, json};
-use session_key_client::{Error, Event, EventFilter, Expiry, chain_time};
+use session_key_client::{Error, Event, EventFilter, Expiry, chain_time, text::parse_address};
 
 use crate::{
-    args::Events,
     failure,
+    input::{self, block::Block},
     output::{Progress, Report, note, table},
     settings::{Registry, Settings},
     show,
 };
 
-pub(super) async fn history(
-    settings: &Settings,
-    events: &Events,
-    to_block: Option<u64>,
-) -> Result<Report> {
-    let (first, last) = (events.from_block.unwrap_or(0), to_block.unwrap_or(u64::MAX));
+/// Show past logins and revocations
+#[derive(clap::Args)]
+pub(crate) struct History {
+    #[command(flatten)]
+    events: Events,
+    /// The last block to read: a number, hex, `earliest` or `latest`
+    #[arg(long, value_name = "BLOCK", default_value = "latest")]
+    to_block: Block,
+}
+
+/// Show logins and revocations as they happen
+#[derive(clap::Args)]
+pub(crate) struct Watch {
+    #[command(flatten)]
+    events: Events,
+    /// Seconds between looks at the chain
+    #[arg(long, value_name = "SECONDS", default_value = "1", value_parser = input::seconds)]
+    interval: Duration,
+}
+
+#[derive(clap::Args)]
+struct Events {
+    /// Only this wallet's [default: yours, if a private key is given]
+    #[arg(long, value_name = "WALLET", value_parser = parse_address)]
+    identity: Option<Address>,
+    /// Every wallet's
+    #[arg(long, conflicts_with = "identity")]
+    everyone: bool,
+    /// Only this key's
+    #[arg(value_parser = parse_address)]
+    key: Option<Address>,
+    /// The first block to read: a number, hex, `earliest` or `latest`
+    #[arg(long, value_name = "BLOCK")]
+    from_block: Option<Block>,
+}
+
+async fn number(registry: &Registry, block: Option<Block>) -> Result<Option<u64>, Error> {
+    Ok(match block {
+        None => None,
+        Some(Block::Number(number)) => Some(number),
+        Some(Block::Latest) => Some(registry.provider().get_block_number().await?),
+    })
+}
+
+pub(super) async fn history(settings: &Settings, args: &History) -> Result<ExitCode> {
+    let (registry, filter) = open(settings, &args.events).await?;
+    let first = number(&registry, args.events.from_block).await?.unwrap_or(0);
+    let last = match args.to_block {
+        Block::Number(number) => number,
+        Block::Latest => u64::MAX,
+    };
     ensure!(first <= last, "--from-block is after --to-block");
-    let (registry, filter) = open(settings, events).await?;
     let mut progress = Progress::start();
     let on_range = |done, last| progress.note(&format!("Read to block {done} of {last}"));
     let events = registry.history(filter, first..=last, on_range).await?;
@@ -31,17 +75,14 @@ pub(super) async fn history(
         [] => "No events".to_owned(),
         _ => table(["BLOCK", "TIME", "WALLET", "KEY", "CHANGE"], rows),
     };
-    Ok(Report::new(text, json!({ "events": json })))
+    Ok(Report::new(text, json!({ "events": json })).print(settings.json)?)
 }
 
 /// Runs until it is stopped. Once it has started, it waits for a node that fails.
-pub(super) async fn watch(
-    settings: &Settings,
-    events: &Events,
-    interval: Duration,
-) -> Result<Infallible> {
-    let (registry, filter) = open(settings, events).await?;
-    let mut watcher = registry.watch(filter, events.from_block).await?;
+pub(super) async fn watch(settings: &Settings, args: &Watch) -> Result<Infallible> {
+    let (registry, filter) = open(settings, &args.events).await?;
+    let first = number(&registry, args.events.from_block).await?;
+    let mut watcher = registry.watch(filter, first).await?;
     note("Watching; press Ctrl-C to stop");
     let mut unshown = Vec::new();
     let mut is_failing = false;
@@ -64,13 +105,13 @@ pub(super) async fn watch(
             }
             Err(_) => {}
         }
-        tokio::time::sleep(interval).await;
+        tokio::time::sleep(args.interval).await;
     }
 }
 
 async fn open(settings: &Settings, events: &Events) -> Result<(Registry, EventFilter)> {
     let identity = match events.identity {
-        None if !events.everyone => settings.optional_signer()?.map(|wallet| wallet.address()),
+        None if !events.everyone => settings.optional_wallet()?,
         named => named,
     };
     let registry = settings.registry(None)?;

@@ -10,7 +10,16 @@ use session_key_client::{
 
 use crate::{failure, output::Report, release, settings::Settings, show};
 
-pub(super) async fn run(settings: &Settings, min_days: u32) -> Result<Report> {
+/// Show whether the program runs and for how long; exit with 1 if it needs attention
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    /// Exit with 1 when fewer days than this are left
+    #[arg(long, value_name = "DAYS", default_value_t = 30)]
+    min_days: u32,
+}
+
+pub(super) async fn run(settings: &Settings, args: &Args) -> Result<Report> {
+    let min_days = args.min_days;
     let registry = settings.registry(None)?;
     let address = registry.address();
     let stoppage = match registry.probe().await {

@@ -4,7 +4,36 @@ use alloy::primitives::U256;
 use anyhow::Result;
 use session_key_client::{Error, Receipt, program::DEFAULT_MAX_DATA_FEE};
 
-use crate::{args::DataFee, output::Report, settings::Settings, show};
+use crate::{input::amount, output::Report, settings::Settings, show};
+
+/// Start a program that is new, expired or outdated
+#[derive(clap::Args)]
+pub(crate) struct Activate {
+    #[command(flatten)]
+    fee: DataFee,
+}
+
+/// Give the program a whole year again
+#[derive(clap::Args)]
+pub(crate) struct Keepalive {
+    #[command(flatten)]
+    fee: DataFee,
+}
+
+/// Put the program in the chain's cache, where calls cost less
+#[derive(clap::Args)]
+pub(crate) struct Cache {
+    /// What to pay the cache manager
+    #[arg(long, value_name = "AMOUNT", allow_hyphen_values = true, default_value = "0", value_parser = amount::parse)]
+    bid: U256,
+}
+
+#[derive(clap::Args)]
+pub(super) struct DataFee {
+    /// The most to pay as the data fee; the chain returns the rest [default: 0.001ether]
+    #[arg(long, value_name = "AMOUNT", allow_hyphen_values = true, value_parser = amount::parse)]
+    max_data_fee: Option<U256>,
+}
 
 impl DataFee {
     pub(super) fn limit(&self) -> U256 {
@@ -12,15 +41,15 @@ impl DataFee {
     }
 }
 
-pub(super) async fn activate(settings: &Settings, fee: &DataFee) -> Result<Report> {
+pub(super) async fn activate(settings: &Settings, args: &Activate) -> Result<Report> {
     let program = settings.program(Some(&settings.signer()?))?;
-    let receipt = program.activate(fee.limit()).await?;
+    let receipt = program.activate(args.fee.limit()).await?;
     Ok(report(receipt, "The program is active", "the program is active already"))
 }
 
-pub(super) async fn keepalive(settings: &Settings, fee: &DataFee) -> Result<Report> {
+pub(super) async fn keepalive(settings: &Settings, args: &Keepalive) -> Result<Report> {
     let program = settings.program(Some(&settings.signer()?))?;
-    let receipt = match program.keepalive(fee.limit()).await {
+    let receipt = match program.keepalive(args.fee.limit()).await {
         Err(Error::KeepaliveTooSoon { .. }) => None,
         other => Some(other?),
     };
@@ -31,9 +60,9 @@ pub(super) async fn keepalive(settings: &Settings, fee: &DataFee) -> Result<Repo
     ))
 }
 
-pub(super) async fn cache(settings: &Settings, bid: U256) -> Result<Report> {
+pub(super) async fn cache(settings: &Settings, args: &Cache) -> Result<Report> {
     let program = settings.program(Some(&settings.signer()?))?;
-    let receipt = program.cache(bid).await?;
+    let receipt = program.cache(args.bid).await?;
     Ok(report(receipt, "The program is cached", "the program is cached already"))
 }
 

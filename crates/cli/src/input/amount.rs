@@ -4,7 +4,7 @@ use alloy::primitives::U256;
 use anyhow::{Context, Result, bail, ensure};
 use session_key_client::text::trim;
 
-use super::is_digits;
+use super::{is_digits, number};
 
 /// Nobody means this many ether, so a bare number from here on is wei, as it is to `cast`.
 const LEAST_BARE_WEI: u64 = 1_000_000_000;
@@ -35,4 +35,15 @@ pub(crate) fn parse(text: &str) -> Result<U256> {
     let wei = wei.ok().context("the amount is too large")?;
     ensure!(!unit.is_empty() || wei.is_zero() || wei >= U256::from(LEAST_BARE_WEI), no_unit);
     Ok(wei)
+}
+
+/// A price for a unit of gas. A bare number is wei however small, since real prices are.
+pub(crate) fn parse_gas_price(text: &str) -> Result<u128> {
+    let wei = number(text).or_else(|_| parse(text))?;
+    wei.try_into().ok().context("the price is too large")
+}
+
+pub(crate) fn parse_gas(text: &str) -> Result<u64> {
+    let gas = number(text).ok().and_then(|gas| gas.try_into().ok());
+    gas.filter(|gas| *gas >= 21_000).context("give a whole number of gas, at least 21000")
 }

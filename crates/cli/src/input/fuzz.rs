@@ -12,8 +12,9 @@ use session_key_client::{
 };
 
 use super::{
-    amount, file, key, keystore,
-    permissions::PermissionList,
+    amount, file, key,
+    keystore::{Derivation, Keystore},
+    permissions,
     tests::{KEY, KEYSTORE, NOW, expiry},
 };
 
@@ -162,7 +163,9 @@ fn an_accepted_permission_reads_back_as_shown_and_ignores_padding() {
         "Add(uint256 n,Cid[] all,Add[2] more)Cid(bytes data)",
     ];
     fuzz("permission", &seeds(&texts), |input| {
-        let parse = |text: &str| Ok(text.parse::<PermissionList>()?.0);
+        let parse = |text: &str| -> anyhow::Result<Vec<_>> {
+            Ok(permissions::parse(text, &[])?.iter().map(|one| one.permission).collect())
+        };
         let text = String::from_utf8_lossy(input);
         let Some(permissions) = accepted(parse(&text)) else {
             return false;
@@ -206,13 +209,12 @@ fn a_key_comes_from_the_files_own_digits_and_no_error_shows_them() {
 fn a_damaged_keystore_never_crashes_the_decryption() {
     let compact: String = KEYSTORE.split_whitespace().collect();
     fuzz("keystore", &seeds(&[&compact]), |input| {
-        let Some(keystore) = accepted(file::decode(input).and_then(|text| keystore::parse(&text)))
+        let Some(keystore) = accepted(file::decode(input).and_then(|text| Keystore::parse(&text)))
         else {
             return false;
         };
         // A digit more in a setting is allowed, and only slow.
-        let cost = |name: &str| keystore["crypto"]["kdfparams"][name].as_u64().unwrap_or(0);
-        cost("n") * cost("r") * cost("p") < 1000
-            && accepted(keystore::decrypt(&keystore, "pass word")).is_some()
+        matches!(keystore.derivation, Derivation::Scrypt(cost) if cost.n() * u64::from(cost.r() * cost.p()) < 1000)
+            && accepted(keystore.decrypt("pass word")).is_some()
     });
 }

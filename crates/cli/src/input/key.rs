@@ -26,7 +26,7 @@ pub(crate) fn parse(text: &str) -> Result<PrivateKeySigner> {
     if !digits.bytes().all(|byte| byte.is_ascii_hexdigit()) {
         ensure!(
             words.len() < 12 || digits.contains(|c: char| !c.is_alphabetic()),
-            "that looks like a seed phrase, not a private key"
+            "that looks like a seed phrase, not a private key: use --mnemonic"
         );
         bail!("a private key is 64 hex digits and nothing else");
     }

@@ -1,65 +1,185 @@
-//! Encrypted keystores, as `cast wallet`, geth and ethers write them.
+//! Encrypted keystores of version 3, as cast, geth, ethers and Python's tools write them.
+//!
+//! alloy's reader refuses some of those files and panics on others, so the format is read here.
 
-use std::{
-    io::{IsTerminal, Write, stdin},
-    path::Path,
+use aes::{
+    Aes128,
+    cipher::{KeyIvInit, StreamCipher},
 };
+use alloy::{
+    hex,
+    primitives::{Address, B256, FixedBytes, keccak256},
+    signers::local::PrivateKeySigner,
+};
+use anyhow::{Context, Result, bail, ensure};
+use serde_json::Value;
+use unicode_normalization::UnicodeNormalization;
 
-use alloy::signers::local::PrivateKeySigner;
-use anyhow::{Context, Result, ensure};
-use serde_json::{Value, json};
-
-use super::file;
-
-/// `n * r * p`: four times the usual cost, and 1 GiB at most.
-const MAX_SCRYPT_WORK: u64 = 1 << 23;
+/// Four times what geth's standard settings take.
+const MAX_SCRYPT_MIB: u64 = 1024;
+/// `n * r * p`: eight times the usual cost.
+const MAX_SCRYPT_WORK: u64 = 1 << 24;
 const MAX_PBKDF2_ROUNDS: u64 = 10_000_000;
+const TOO_MUCH_WORK: &str = "the keystore asks for more work than any wallet does";
 
-pub(crate) fn read(path: &Path, password_file: Option<&Path>) -> Result<PrivateKeySigner> {
-    let keystore = file::read(path, parse)?;
-    let password = match password_file {
-        Some(path) => file::read(path, |text| Ok(text.trim_end_matches(['\r', '\n']).to_owned()))?,
-        None => {
-            ensure!(
-                stdin().is_terminal(),
-                "there is no terminal to ask for the password: pass --password-file"
-            );
-            rpassword::prompt_password("Keystore password: ")?
+#[derive(Debug)]
+pub(crate) struct Keystore {
+    pub(super) derivation: Derivation,
+    salt: Vec<u8>,
+    iv: FixedBytes<16>,
+    ciphertext: Vec<u8>,
+    mac: Vec<u8>,
+    address: Option<Address>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Derivation {
+    Scrypt(scrypt::Params),
+    Pbkdf2 { rounds: u32 },
+}
+
+impl Keystore {
+    pub(crate) fn parse(text: &str) -> Result<Self> {
+        ensure!(text.contains('{'), "not a JSON keystore: for a plain key use --key-file");
+        let file: Value = serde_json::from_str(text).context("the keystore is not valid JSON")?;
+        let crypto = field(&file, "crypto");
+        ensure!(crypto.is_object(), "not a keystore: it has no \"crypto\"");
+        ensure!(
+            word(crypto, "cipher") == "aes-128-ctr",
+            "the keystore's cipher is not aes-128-ctr"
+        );
+        let settings = field(crypto, "kdfparams");
+        ensure!(number(settings, "dklen")? >= 32, damaged("dklen"));
+        // Python's tools dropped the leading zero bytes of the IV, and old geth those of the key.
+        let iv = bytes(field(crypto, "cipherparams"), "iv")?;
+        ensure!((12..=16).contains(&iv.len()), damaged("iv"));
+        let ciphertext = bytes(crypto, "ciphertext")?;
+        ensure!((1..=32).contains(&ciphertext.len()), damaged("ciphertext"));
+        Ok(Self {
+            derivation: Derivation::parse(&word(crypto, "kdf"), settings)?,
+            salt: bytes(settings, "salt")?,
+            iv: FixedBytes::left_padding_from(&iv),
+            ciphertext,
+            mac: bytes(crypto, "mac")?,
+            address: word(&file, "address").parse().ok(),
+        })
+    }
+
+    /// `password` is as it was typed, or the whole of a password file.
+    pub(crate) fn decrypt(&self, password: &str) -> Result<PrivateKeySigner> {
+        for password in readings(password) {
+            let derived = self.derivation.derive(password.as_bytes(), &self.salt)?;
+            let (cipher_key, mac_key) = derived.split_at(16);
+            if keccak256([mac_key, &self.ciphertext].concat())[..] == self.mac[..] {
+                return self.unlock(cipher_key);
+            }
         }
-    };
-    decrypt(&keystore, &password).with_context(|| path.display().to_string())
+        bail!("the password is wrong, or the keystore is damaged")
+    }
+
+    fn unlock(&self, cipher_key: &[u8]) -> Result<PrivateKeySigner> {
+        let mut secret = self.ciphertext.clone();
+        ctr::Ctr128BE::<Aes128>::new(cipher_key.into(), &self.iv.0.into())
+            .apply_keystream(&mut secret);
+        let signer = PrivateKeySigner::from_bytes(&B256::left_padding_from(&secret));
+        let signer = signer.ok().context("the keystore does not hold a private key")?;
+        // The MAC leaves the IV out, so a damaged one would give another wallet in silence.
+        ensure!(
+            self.address.is_none_or(|address| address == signer.address()),
+            "the keystore is damaged: its private key is not that of its \"address\""
+        );
+        Ok(signer)
+    }
 }
 
-/// The keystore in the one shape that alloy reads, without the settings that would make it panic
-/// or run for ever.
-pub(super) fn parse(text: &str) -> Result<Value> {
-    ensure!(text.contains('{'), "not a JSON keystore: for a plain key use --key-file");
-    let file: Value = serde_json::from_str(text).context("the keystore is not valid JSON")?;
-    let crypto = file
-        .get("crypto")
-        .or(file.get("Crypto"))
-        .context("not a keystore: it has no \"crypto\"")?;
-    ensure!(crypto["cipher"] == "aes-128-ctr", "the keystore's cipher is not aes-128-ctr");
-    let has_digits = |value: &Value, count| value.as_str().is_some_and(|hex| hex.len() == count);
-    let setting = |name: &str| crypto["kdfparams"][name].as_u64().unwrap_or(0);
-    let is_whole =
-        has_digits(&crypto["cipherparams"]["iv"], 32) && has_digits(&crypto["ciphertext"], 64);
-    ensure!(is_whole && setting("dklen") >= 32, "the keystore is damaged");
-    let scrypt_work = setting("n").saturating_mul(setting("r")).saturating_mul(setting("p"));
-    ensure!(
-        scrypt_work <= MAX_SCRYPT_WORK && setting("c") <= MAX_PBKDF2_ROUNDS,
-        "the keystore asks for more work than any wallet does"
-    );
-    Ok(json!({ "crypto": crypto, "id": "00000000-0000-0000-0000-000000000000", "version": 3 }))
+impl Derivation {
+    fn parse(name: &str, settings: &Value) -> Result<Self> {
+        match name {
+            "scrypt" => Self::scrypt(settings),
+            "pbkdf2" => {
+                ensure!(word(settings, "prf") == "hmac-sha256", "the \"prf\" is not hmac-sha256");
+                let rounds = number(settings, "c")?;
+                ensure!(
+                    rounds <= MAX_PBKDF2_ROUNDS,
+                    "{TOO_MUCH_WORK}: the limit is {MAX_PBKDF2_ROUNDS} rounds"
+                );
+                Ok(Self::Pbkdf2 { rounds: rounds.try_into()? })
+            }
+            _ => bail!("the keystore's \"kdf\" is neither scrypt nor pbkdf2"),
+        }
+    }
+
+    fn scrypt(settings: &Value) -> Result<Self> {
+        let (n, r, p) = (number(settings, "n")?, number(settings, "r")?, number(settings, "p")?);
+        let mib = n.saturating_mul(r).div_ceil((1 << 20) / 128);
+        ensure!(
+            mib <= MAX_SCRYPT_MIB,
+            "{TOO_MUCH_WORK}: it needs {mib} MiB of memory, and the limit is {MAX_SCRYPT_MIB} MiB"
+        );
+        ensure!(
+            (n * r).saturating_mul(p) <= MAX_SCRYPT_WORK,
+            "{TOO_MUCH_WORK}: the limit for n * r * p is {MAX_SCRYPT_WORK}"
+        );
+        ensure!(n > 1 && n.is_power_of_two(), damaged("n"));
+        let params = scrypt::Params::new(n.ilog2().try_into()?, r.try_into()?, p.try_into()?);
+        params.map(Self::Scrypt).ok().context("the keystore's scrypt settings are damaged")
+    }
+
+    fn derive(self, password: &[u8], salt: &[u8]) -> Result<[u8; 32]> {
+        let mut derived = [0; 32];
+        match self {
+            Self::Pbkdf2 { rounds } => {
+                pbkdf2::pbkdf2_hmac::<sha2::Sha256>(password, salt, rounds, &mut derived);
+            }
+            Self::Scrypt(params) => {
+                // scrypt aborts the process when memory is refused, so ask for it first.
+                let size = 128 * u64::from(params.r()) * (params.n() + u64::from(params.p()));
+                ensure!(
+                    Vec::<u8>::new().try_reserve_exact(size.try_into()?).is_ok(),
+                    "the keystore needs {} MiB of memory, which this machine refuses",
+                    size >> 20
+                );
+                scrypt::scrypt(password, salt, &params, &mut derived)?;
+            }
+        }
+        Ok(derived)
+    }
 }
 
-pub(super) fn decrypt(keystore: &Value, password: &str) -> Result<PrivateKeySigner> {
-    // alloy reads a keystore only from a path. The copy is encrypted too.
-    let mut copy = tempfile::NamedTempFile::new().context("can't make a temporary file")?;
-    copy.write_all(keystore.to_string().as_bytes())?;
-    // Spaces at the end may belong to the password, or come from an editor.
-    let mut tries = vec![password, password.trim_end()];
-    tries.dedup();
-    let open = |password| PrivateKeySigner::decrypt_keystore(copy.path(), password).ok();
-    tries.into_iter().find_map(open).context("the password is wrong, or the keystore is damaged")
+/// What the tool that wrote the keystore may have made of this text: geth takes a file's first
+/// line, cast drops the spaces at its end, and ethers normalises by NFKC.
+fn readings(text: &str) -> Vec<String> {
+    let line = text.split(['\r', '\n']).next().unwrap_or_default();
+    let cuts = [line, text.trim_end_matches(['\r', '\n']), text.trim_end(), line.trim(), text];
+    let mut readings = Vec::new();
+    for reading in cuts.into_iter().flat_map(|cut| [cut.to_owned(), cut.nfkc().collect()]) {
+        if !readings.contains(&reading) {
+            readings.push(reading);
+        }
+    }
+    readings
+}
+
+/// In any case, because ethers 5 wrote `Crypto`. A missing field is null.
+fn field<'a>(object: &'a Value, name: &str) -> &'a Value {
+    let mut fields = object.as_object().into_iter().flatten();
+    fields.find(|(key, _)| key.eq_ignore_ascii_case(name)).map_or(&Value::Null, |(_, value)| value)
+}
+
+fn word(object: &Value, name: &str) -> String {
+    field(object, name).as_str().unwrap_or_default().trim().to_lowercase()
+}
+
+fn bytes(object: &Value, name: &str) -> Result<Vec<u8>> {
+    let bytes = hex::decode(word(object, name)).ok();
+    bytes.filter(|_| field(object, name).is_string()).with_context(|| damaged(name))
+}
+
+fn number(object: &Value, name: &str) -> Result<u64> {
+    let number = field(object, name).as_u64().or_else(|| word(object, name).parse().ok());
+    number.filter(|number| *number > 0).with_context(|| damaged(name))
+}
+
+fn damaged(name: &str) -> String {
+    format!("the keystore's \"{name}\" is missing or damaged")
 }

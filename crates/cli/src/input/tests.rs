@@ -1,24 +1,26 @@
 use std::fmt::Debug;
 
 use alloy::primitives::{Address, U256, address};
-use serde_json::{Value, json};
 use session_key_client::{Expiry, Permission, fwss};
 
-use super::{amount, expiry::When, file, key, keystore, permissions};
+use super::{amount, block::Block, expiry::When, file, key, number, permissions};
 
 /// 2030-01-01 00:00:00 UTC.
 pub(super) const NOW: u64 = 1_893_456_000;
 pub(super) const KEY: &str = "ac0974bec39a17e36ba4a6b4d238ff944bacb478cbed5efcae784d7bf4f2ff80";
-const KEY_ADDRESS: Address = address!("0xf39Fd6e51aad88F6F4ce6aB8827279cffFb92266");
+pub(super) const KEY_ADDRESS: Address = address!("0xf39Fd6e51aad88F6F4ce6aB8827279cffFb92266");
 /// [`KEY`] under the password `pass word`, with the cheapest settings.
-pub(super) const KEYSTORE: &str = include_str!("../../tests/keystore.json");
+pub(super) const KEYSTORE: &str = include_str!("../../tests/keystores/cheap.json");
 const DAY: u64 = 86_400;
 
 pub(super) fn expiry(text: &str) -> anyhow::Result<Expiry> {
     text.parse::<When>()?.resolve(NOW)
 }
 
-fn assert_refuses<T: Debug>(parse: impl Fn(&str) -> anyhow::Result<T>, cases: &[(&str, &str)]) {
+pub(super) fn assert_refuses<T: Debug>(
+    parse: impl Fn(&str) -> anyhow::Result<T>,
+    cases: &[(&str, &str)],
+) {
     for (text, cause) in cases {
         let error = format!("{:#}", parse(text).expect_err(text));
         assert!(error.contains(cause), "{text:?}: {error}");
@@ -130,7 +132,7 @@ fn a_bad_amount_gets_its_cause() {
 
 #[test]
 fn permissions_are_split_at_commas_and_kept_once() {
-    let lists = ["add-pieces, Vote(uint256 id,bool yes)", "FWSS"].map(|text| text.parse().unwrap());
+    let lists = ["add-pieces, Vote(uint256 id,bool yes)", "FWSS"].map(str::to_owned);
     let vote: Permission = "Vote(uint256 id,bool yes)".parse().unwrap();
     let expected = [
         fwss::ADD_PIECES,
@@ -181,28 +183,41 @@ fn a_bad_key_gets_its_cause() {
 }
 
 #[test]
-fn a_keystore_opens_only_with_its_password() {
-    for text in [KEYSTORE, &KEYSTORE.replace("\"crypto\"", "\"Crypto\"")] {
-        let keystore = keystore::parse(text).unwrap();
-        assert_eq!(keystore::decrypt(&keystore, "pass word").unwrap().address(), KEY_ADDRESS);
-        assert_refuses(
-            |password| keystore::decrypt(&keystore, password),
-            &[("password", "password is wrong")],
-        );
+fn numbers_blocks_and_gas_are_read_as_cast_reads_them() {
+    assert_eq!(number(&U256::MAX.to_string()).unwrap(), U256::MAX);
+    assert_eq!(number(" 0X1F\n").unwrap(), U256::from(31));
+    let too_large = format!("{}0", U256::MAX);
+    let bad = ["", "0x", "-1", "1.5", "1e3", "ff", &too_large];
+    assert_refuses(number, &bad.map(|text| (text, "whole number")));
+
+    let blocks = ["Latest", "earliest", "0x10", "16"].map(|text| text.parse::<Block>().unwrap());
+    assert_eq!(blocks, [Block::Latest, Block::Number(0), Block::Number(16), Block::Number(16)]);
+    assert_refuses(str::parse::<Block>, &[("pending", "`latest`")]);
+
+    for text in ["0.1gwei", "100000000", "0x5f5e100"] {
+        assert_eq!(amount::parse_gas_price(text).expect(text), 100_000_000);
     }
+    assert_refuses(amount::parse_gas_price, &[("0.1", "needs a unit")]);
+    assert_refuses(amount::parse_gas, &[("20999", "at least 21000")]);
 }
 
 #[test]
-fn a_keystore_that_would_crash_or_stall_the_decryption_is_refused() {
-    let cases = [
-        ("/crypto/kdfparams/dklen", json!(16), "damaged"),
-        ("/crypto/cipherparams/iv", json!("00"), "damaged"),
-        ("/crypto/kdfparams/n", json!(1_u64 << 31), "more work"),
-        ("/crypto/cipher", json!("aes-128-cbc"), "cipher"),
-    ];
-    for (pointer, value, cause) in cases {
-        let mut changed: Value = serde_json::from_str(KEYSTORE).unwrap();
-        *changed.pointer_mut(pointer).unwrap() = value;
-        assert_refuses(keystore::parse, &[(&changed.to_string(), cause)]);
-    }
+fn a_file_of_names_gives_permissions_and_groups() {
+    let text = "# Ours\r\nVote = Vote(uint256 id, bool yes) # a type\r\n\r\n\"Day job\"=vote,fwss\rVOTE=Vote";
+    let names = permissions::parse_names(text).unwrap();
+    let read =
+        |text| permissions::parse(text, &names).unwrap().into_iter().map(|one| one.permission);
+    let vote: Permission = "Vote(uint256 id,bool yes)".parse().unwrap();
+    assert_eq!(read("day-job").collect::<Vec<_>>(), [&[vote], fwss::ALL].concat());
+    assert_eq!(names.len(), 2);
+    assert_refuses(
+        permissions::parse_names,
+        &[
+            ("\nVote", "line 2: a line has the form"),
+            ("add_pieces = CreateDataSet", "already names something else"),
+            ("A = fwss\na = AddPieces", "line 2: a already names"),
+            ("0x12 = fwss", "a name is a letter"),
+            ("A = B", "no permission is named"),
+        ],
+    );
 }

@@ -1,12 +1,10 @@
 //! Runs the `sh` blocks of the manual, page by page, in one shell each.
 
-use std::{env, path::Path};
-
 use stylus_devnet::Config;
 
 use crate::{
     support::{Net, ROOT, code_blocks},
-    user::{BINARY, Run, User},
+    user::{Run, User},
 };
 
 const DOCUMENTED_URL: &str = "http://127.0.0.1:8547";
@@ -15,12 +13,8 @@ async fn run_page(page: &str) -> Run {
     let net = Net::empty(Config::default()).await;
     let script = code_blocks(page, "sh").concat();
     assert!(!script.replace(DOCUMENTED_URL, "").contains("://"), "{page} would reach another node");
-    let binaries = Path::new(BINARY).parent().unwrap().display();
-    let path = format!("{binaries}:{ROOT}/node_modules/.bin:{}", env::var("PATH").unwrap());
-    let user = User::offline().with("PATH", path).with("ETH_RPC_URL", &net.url);
-    let mut shell = user.command("bash");
-    shell.args(["-euxo", "pipefail", "-c", &script.replace(DOCUMENTED_URL, &net.url)]);
-    let run: Run = shell.output().unwrap().into();
+    let user = User::offline().with("ETH_RPC_URL", &net.url);
+    let run = user.shell(&format!("set -x\n{}", script.replace(DOCUMENTED_URL, &net.url)));
     assert_eq!(run.code, 0, "{}\n{}", run.out, run.err);
     run
 }
@@ -48,6 +42,7 @@ fn the_reference_names_every_command_and_flag() {
     let overview = user.ok("--help");
     let listed = overview.lines().skip_while(|line| *line != "Commands:").skip(1);
     let commands: Vec<&str> = listed
+        .filter(|line| !line.starts_with("   "))
         .map_while(|line| line.split_whitespace().next())
         .filter(|name| *name != "help")
         .collect();

@@ -2,9 +2,10 @@ use std::net::TcpListener;
 
 use alloy::{providers::Provider, signers::local::PrivateKeySigner};
 use serde_json::{Value, json};
+use session_key_client::fwss;
 
 use crate::{
-    support::{proxy::Action, *},
+    support::*,
     user::{Run, User},
 };
 
@@ -39,8 +40,19 @@ async fn bad_input_gets_one_line_and_sends_nothing() {
     user.fails(&format!("renounce {signer}"), "holds nothing from");
     user.fails(&format!("check {signer} -p fwss --registry {}", key(2)), "no contract at");
     assert_eq!(net.provider().get_transaction_count(net.identity).await.unwrap(), sent);
-    let poor = user.with("PRIVATE_KEY", PrivateKeySigner::random().to_bytes());
-    poor.fails(&format!("login {signer} -p fwss"), "too little ether");
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_lack_of_funds_names_the_address_its_balance_and_the_need() {
+    let net = Net::devnet().await;
+    let poor = PrivateKeySigner::random();
+    net.login(poor.address(), fwss::ALL).await;
+    let user = User::of(&net).with("PRIVATE_KEY", poor.to_bytes());
+    let run = user.run(&format!("renounce {}", net.identity));
+    let error = run.err.lines().last().unwrap();
+    for words in [&poor.address().to_string(), " 0 ETH", "need", "sign renounce"] {
+        assert!(run.code == 2 && error.contains(words), "{run:?}");
+    }
 }
 
 #[test]
@@ -58,13 +70,13 @@ fn a_missing_setting_is_named() {
 async fn a_dead_silent_or_foreign_server_gets_one_line_without_the_api_key() {
     let net = Net::devnet().await;
     let user = User::of(&net);
-    let silent = proxy::start(&net.url, |_, _| Action::Hang);
-    let website = proxy::start(&net.url, |_, _| Action::Http(200, "<html>\n\u{1b}[2J"));
+    let silent = gateway::start(&net.url, |_, _| Action::Hang);
+    let website = gateway::start(&net.url, |_, _| Action::Http(200, "<html>\n\u{1b}[2J"));
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
     let hangs_up = format!("http://{}", listener.local_addr().unwrap());
     std::thread::spawn(move || listener.incoming().for_each(drop));
     let cases = [
-        (hangs_up, "", "can't reach the node"),
+        (hangs_up, " --timeout 1", "can't reach the node"),
         (silent, " --timeout 0.2", "did not answer within 200ms"),
         (website, "", "not that of an Ethereum node"),
     ];
@@ -78,38 +90,42 @@ async fn a_dead_silent_or_foreign_server_gets_one_line_without_the_api_key() {
 #[tokio::test(flavor = "multi_thread")]
 async fn a_rate_limit_is_waited_out() {
     let net = Net::devnet().await;
-    let mut is_first = true;
-    let url = proxy::start(&net.url, move |_, _| {
-        if std::mem::take(&mut is_first) { Action::Http(429, "") } else { Action::Pass }
-    });
-    assert_eq!(User::of(&net).with("ETH_RPC_URL", url).json("list")["keys"], json!([]));
+    let gateway = net.gateway();
+    let user = User::of(&net).with("ETH_RPC_URL", &gateway.url);
+    for failure in [Action::Http(429, ""), Action::error(200, -32005, "rate limit exceeded")] {
+        gateway.on("eth_call", 2, failure);
+        assert_eq!(user.json("list")["keys"], json!([]));
+    }
 }
 
 #[tokio::test(flavor = "multi_thread")]
-async fn the_hash_is_shown_when_the_answer_or_the_receipt_is_lost() {
+async fn a_write_names_its_wallet_chain_and_hash_once_however_often_it_is_sent() {
     let net = Net::devnet().await;
-    for (lost, cause) in [
-        ("eth_sendRawTransaction", "did not answer"),
-        ("eth_getTransactionReceipt", "no receipt yet"),
-    ] {
-        let url =
-            proxy::start(
-                &net.url,
-                move |method, _| {
-                    if method == lost { Action::PassAndHang } else { Action::Pass }
-                },
-            );
-        let run =
-            User::of(&net).with("ETH_RPC_URL", url).run(&format!("revoke {} --timeout 2", key(1)));
-        assert!(run.code == 2 && run.err.contains(cause), "{run:?}");
-        assert_eq!(shown_receipt(&net, &run).await["status"], "0x1");
-    }
+    let gateway = net.gateway();
+    gateway.on("eth_sendRawTransaction", 2, Action::Http(503, "busy"));
+    let user = User::of(&net).with("ETH_RPC_URL", &gateway.url);
+    let run = user.run(&format!("login {} -p fwss", key(1)));
+    let lines: Vec<&str> = run.err.lines().collect();
+    assert_eq!(lines[0], format!("Sending from {} on chain 412346", net.identity));
+    assert!(run.code == 0 && lines.len() == 2, "{run:?}");
+    assert_eq!(shown_receipt(&net, &run).await["status"], "0x1");
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn the_hash_is_shown_when_the_receipt_is_lost() {
+    let net = Net::devnet().await;
+    let gateway = net.gateway();
+    gateway.on("eth_getTransactionReceipt", usize::MAX, Action::PassAndHang);
+    let user = User::of(&net).with("ETH_RPC_URL", &gateway.url);
+    let run = user.run(&format!("revoke {} --timeout 2", key(1)));
+    assert!(run.code == 2 && run.err.contains("may still go through"), "{run:?}");
+    assert_eq!(shown_receipt(&net, &run).await["status"], "0x1");
 }
 
 #[tokio::test(flavor = "multi_thread")]
 async fn a_reverted_transaction_gets_its_hash_and_cause() {
     let net = Net::devnet().await;
-    let url = proxy::start(&net.url, |method, _| match method {
+    let url = gateway::start(&net.url, |method, _| match method {
         "eth_estimateGas" => Action::Answer(json!("0x80000")),
         _ => Action::Pass,
     });

@@ -1,22 +1,8 @@
-use std::{
-    io::{BufRead, BufReader},
-    process::Stdio,
-    sync::{
-        Arc,
-        atomic::{AtomicBool, Ordering::SeqCst},
-        mpsc,
-    },
-    thread,
-};
-
 use alloy::primitives::U256;
-use serde_json::{Value, json};
-use session_key_client::{Expiry, Permission, Registry, fwss};
+use serde_json::json;
+use session_key_client::{Expiry, Permission, fwss};
 
-use crate::{
-    support::{proxy::Action, *},
-    user::{BINARY, User},
-};
+use crate::{support::*, user::User};
 
 #[tokio::test(flavor = "multi_thread")]
 async fn a_key_is_logged_in_checked_and_expires_by_the_chains_clock() {
@@ -115,69 +101,55 @@ async fn hostile_origins_and_huge_expiries_stay_plain_text() {
     let event = &user.json("history")["events"][0];
     assert_eq!(event["origin"], shown);
     assert_eq!(event["originHex"], alloy::hex::encode_prefixed(origin));
-    assert!(user.ok("list").ends_with("valid  the year 9999 or later"));
+    assert!(user.ok("list").contains("valid    the year 9999 or later"));
 }
 
 #[tokio::test(flavor = "multi_thread")]
-async fn history_is_the_wallets_own_unless_told_otherwise() {
+async fn revoke_takes_several_keys_or_the_expired_ones() {
     let net = Net::devnet().await;
     let user = User::of(&net);
-    let block = net.registry().revoke_key(key(1), "").await.unwrap().block;
-    Registry::new(net.address, connect(&net.url, &owner()))
-        .revoke_keys(&[key(2), key(3)], "")
-        .await
-        .unwrap();
-    let count =
-        |options: &str| user.json(&format!("history{options}"))["events"].as_array().unwrap().len();
-    assert_eq!(count(""), 1);
-    assert_eq!(count(" --everyone"), 3);
-    assert_eq!(count(&format!(" --identity {}", owner().address())), 2);
-    assert_eq!(count(&format!(" --everyone {}", key(3))), 1);
-    assert_eq!(count(&format!(" --everyone --to-block {block}")), 1);
-    assert_eq!(count(&format!(" --everyone --from-block {}", block + 1)), 2);
-    user.fails("history --from-block 5 --to-block 4", "after --to-block");
+    user.ok(&format!("login {} -p fwss", key(1)));
+    for number in 2..=4 {
+        net.login(key(number), fwss::ALL).await;
+    }
+    net.wait(DAY).await;
+    assert!(user.ok("revoke --expired").starts_with("Revoked 1 key of"));
+    let several = user.json(&format!("revoke {0} {1} {0}", key(2), key(3)));
+    assert_eq!(several["transactions"].as_array().unwrap().len(), 1);
+    assert_eq!(net.registry().session_keys(net.identity).await.unwrap(), [key(4)]);
+    assert_eq!(user.json("revoke --expired")["transactions"], json!([]));
 }
 
 #[tokio::test(flavor = "multi_thread")]
-async fn watch_prints_each_event_and_outlasts_an_outage() {
-    let net = Net::devnet().await;
-    let is_down = Arc::new(AtomicBool::new(false));
-    let outage = is_down.clone();
-    let url = proxy::start(&net.url, move |_, _| {
-        if outage.load(SeqCst) { Action::Http(503, "down") } else { Action::Pass }
-    });
-    let user = User::of(&net).with("ETH_RPC_URL", url);
-    let (reader, writer) = std::io::pipe().unwrap();
-    let mut command = user.command(BINARY);
-    command
-        .args(["watch", "--json", "--interval", "0.02"])
-        .stdout(writer.try_clone().unwrap())
-        .stderr(Stdio::from(writer));
-    let _watch = KilledOnDrop(command.spawn().unwrap());
-    let (sender, lines) = mpsc::channel();
-    thread::spawn(move || {
-        BufReader::new(reader).lines().try_for_each(|line| sender.send(line.unwrap()))
-    });
-    let next_line = || lines.recv_timeout(PATIENCE).unwrap();
-
-    assert!(next_line().starts_with("Watching"));
-    is_down.store(true, SeqCst);
-    assert!(next_line().ends_with("still trying"));
-    net.registry().revoke_keys(&[key(1), key(2)], "").await.unwrap();
-    is_down.store(false, SeqCst);
-    for signer in [key(1), key(2)] {
-        let event: Value = serde_json::from_str(&next_line()).unwrap();
-        assert_eq!(
-            (&event["type"], &event["key"]),
-            (&json!("key-revoked"), &json!(signer.to_string()))
-        );
+async fn revoke_all_voids_signed_logins_or_says_that_it_cannot() {
+    for (net, can_cancel) in [(Net::devnet().await, true), (Net::first_release().await, false)] {
+        let user = User::of(&net);
+        net.login(key(1), fwss::ALL).await;
+        user.ok(&format!("sign login {} -p fwss --out unsent.json", key(2)));
+        let run = user.run("revoke --all");
+        assert!(run.out.starts_with("Revoked 1 key of"), "{run:?}");
+        assert_eq!(run.err.contains("not cancelled"), !can_cancel, "{run:?}");
+        assert_eq!(user.run("send unsent.json").code, if can_cancel { 2 } else { 0 });
     }
 }
 
-struct KilledOnDrop(std::process::Child);
-
-impl Drop for KilledOnDrop {
-    fn drop(&mut self) {
-        self.0.kill().and_then(|()| self.0.wait()).unwrap();
+#[tokio::test(flavor = "multi_thread")]
+async fn keys_are_checked_listed_and_revoked_through_a_front_whose_program_is_stopped() {
+    let net = Net::front().await;
+    let user = User::of(&net);
+    for number in 1..=3 {
+        user.ok(&format!("login {} -p fwss", key(number)));
     }
+    net.stop_and_pause().await;
+    user.ok(&format!("check {} -p fwss", key(1)));
+    assert!(user.ok("list").ends_with("3 keys: 3 live, 0 expired"));
+    assert!(user.ok(&format!("list {}", key(1))).contains("Nonces: login 0, revocation 0"));
+    user.fails(&format!("login {} -p fwss", key(4)), "lifts the pause");
+
+    user.ok(&format!("revoke {}", key(1)));
+    assert_eq!(user.run(&format!("check {} -p AddPieces", key(1))).code, 1);
+    let run = user.run("revoke --all");
+    assert!(run.out.starts_with("Revoked 2 keys") && run.err.contains("not cancelled"), "{run:?}");
+    net.restart().await;
+    assert_eq!(user.json("list")["keys"], json!([]));
 }

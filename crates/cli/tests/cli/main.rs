@@ -1,11 +1,18 @@
 //! The built command line, run as a user runs it, against devnets that the tests start.
 
 mod docs;
+mod events;
 mod failures;
 mod keys;
+mod listing;
+mod request;
 mod secrets;
+mod sending;
 mod signing;
 #[path = "../../../client/tests/support/mod.rs"]
 mod support;
+mod terminal;
+mod unsigned;
 mod upkeep;
 mod user;
+mod wallets;

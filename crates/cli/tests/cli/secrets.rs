@@ -6,7 +6,7 @@ use crate::{
 };
 
 /// Signs with no node, to learn which key the options select.
-fn signing(options: &str) -> String {
+pub(crate) fn signing(options: &str) -> String {
     format!("sign revoke {0} --registry {0} --chain-id 1 --nonce 0 {options}", key(1))
 }
 
@@ -38,7 +38,7 @@ fn a_key_file_or_keystore_wins_over_the_environment() {
     user.write("windows.key", utf16(&user.read("app.key")));
     assert_eq!(user.json(&signing("--key-file windows.key"))["identity"], address);
 
-    user.write("keystore", utf16(include_str!("../keystore.json")));
+    user.write("keystore", utf16(include_str!("../keystores/cheap.json")));
     user.write("password", utf16("pass word \n\n"));
     let signed = user.json(&signing("--keystore keystore --password-file password"));
     assert_eq!(signed["identity"], stylus_devnet::TEST_ACCOUNTS[0].to_string());
@@ -92,4 +92,42 @@ async fn a_private_key_in_the_wrong_place_is_never_shown() {
     for command in ["--help", "login --help", "status"] {
         assert!(!format!("{:?}", user.run(command)).contains(&secret[10..30]), "{command}");
     }
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn no_output_shows_the_urls_key_whoever_echoes_it() {
+    let net = Net::devnet().await;
+    let (user, gateway) = (User::of(&net), net.gateway());
+    let host = gateway.url.replace("://", "://ann:hunter2@");
+    let url = format!("{host}/v2/path-key-0123456789?key=query-key-9876543210");
+    let echo = "no path-key-0123456789, QUERY-KEY-9876543210 or ann:hunter2 here";
+    let is_hidden = |text: &str| {
+        let has_secret = ["0123456789", "9876543210", "hunter2"].iter().any(|key| text.contains(key));
+        text.contains("<hidden>") && !has_secret
+    };
+    let echoes = [
+        Action::Http(404, echo),
+        Action::Http(200, echo),
+        Action::Refuse(echo),
+        Action::Answer(echo.into()),
+    ];
+    for action in echoes {
+        gateway.script(move |_, _| action.clone());
+        for command in ["list", "history", "status --json"] {
+            let run = user.run(&format!("{command} --rpc-url {url}"));
+            assert!(run.code == 2 && is_hidden(&format!("{run:?}")), "{command}: {run:?}");
+        }
+    }
+    let misplaced = user.run(&format!("status {url}"));
+    assert!(misplaced.code == 2 && !misplaced.err.contains("-key-"), "{misplaced:?}");
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_local_node_is_not_reached_through_a_proxy() {
+    let net = Net::devnet().await;
+    let proxy = net.gateway();
+    let user = User::of(&net).with("HTTP_PROXY", &proxy.url).with("all_proxy", &proxy.url);
+    user.ok("list");
+    user.ok(&format!("list --rpc-url {}", net.url.replace("127.0.0.1", "localhost")));
+    assert_eq!(proxy.round_trips(), 0);
 }

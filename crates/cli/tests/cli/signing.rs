@@ -1,4 +1,4 @@
-use alloy::signers::local::PrivateKeySigner;
+use alloy::{primitives::U256, signers::local::PrivateKeySigner};
 use serde_json::{Value, json};
 use session_key_client::{Expiry, fwss};
 
@@ -77,4 +77,55 @@ async fn a_changed_misplaced_or_late_message_gets_its_cause() {
     user.write("message", message.to_string());
     net.wait(DAY).await;
     user.fails("send message", "was good until");
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn send_mends_a_signature_and_does_not_pay_for_a_login_that_has_expired() {
+    let net = Net::devnet().await;
+    let user = User::of(&net);
+    let sign = format!("sign login {} -p fwss --deadline 30d", key(1));
+    let mut message = user.json(&sign);
+    let mut signature = alloy::hex::decode(message["signature"].as_str().unwrap()).unwrap();
+    signature[64] -= 27;
+    message["signature"] = alloy::hex::encode(signature).into();
+    user.write("message", message.to_string());
+    user.ok("send message");
+
+    user.write("message", user.ok(&sign));
+    net.wait(DAY).await;
+    let sent = net.sent().await;
+    user.fails("send message", "expir");
+    assert_eq!(net.sent().await, sent);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_nonce_has_256_bits_and_a_far_one_gets_a_warning() {
+    let net = Net::devnet().await;
+    let (user, signer) = (User::of(&net), key(1));
+    user.ok("revoke --all");
+    let listed = user.json(&format!("list {signer}"));
+    let nonce: U256 = listed["keys"][0]["nonces"]["login"].as_str().unwrap().parse().unwrap();
+    assert!(nonce.bit_len() > 192);
+    let sign = |nonce| user.run(&format!("sign login {signer} -p fwss --nonce {nonce}"));
+    assert!(sign(U256::ZERO).err.contains("is behind the present one"));
+    assert!(sign(nonce + (U256::ONE << 128)).err.contains("is far ahead"));
+    assert_eq!(sign(nonce + U256::ONE).err, "");
+    user.write("message", sign(nonce).out);
+    user.ok("send message");
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_dry_run_explains_a_message_even_one_that_cannot_be_sent() {
+    let net = Net::devnet().await;
+    let user = User::of(&net);
+    user.ok(&format!("sign login {} -p AddPieces --expires never --origin app -o message", key(1)));
+    let reader = user.with("PRIVATE_KEY", "");
+    let text = reader.ok("send message --dry-run");
+    let asks = format!("let {} use AddPieces with no expiry", key(1));
+    for words in [&format!("Wallet    {}", net.identity), &asks, "Origin    app", "Nothing was sent"] {
+        assert!(text.contains(words), "{text}");
+    }
+    net.wait(DAY).await;
+    let late = reader.run("send message --dry-run");
+    assert!(late.code == 2 && late.err.contains(&asks) && late.err.contains("good until"), "{late:?}");
 }

@@ -2,14 +2,15 @@
 
 use std::{
     collections::BTreeMap,
-    fs,
+    env, fs,
+    path::Path,
     process::{Command, Output, Stdio},
 };
 
 use serde_json::Value;
 use tempfile::TempDir;
 
-use crate::support::Net;
+use crate::support::{Net, ROOT};
 
 pub(crate) const BINARY: &str = env!("CARGO_BIN_EXE_session-keys");
 
@@ -44,6 +45,19 @@ impl User {
     pub(crate) fn command(&self, program: &str) -> Command {
         let mut command = Command::new(program);
         command.env_clear().envs(&self.variables).current_dir(&self.folder).stdin(Stdio::null());
+        command
+    }
+
+    /// Runs a line of bash, with this build and `cast` on the path.
+    pub(crate) fn shell(&self, script: &str) -> Run {
+        self.tool("bash").args(["-euo", "pipefail", "-c", script]).output().unwrap().into()
+    }
+
+    pub(crate) fn tool(&self, program: &str) -> Command {
+        let binaries = Path::new(BINARY).parent().unwrap().display();
+        let path = format!("{binaries}:{ROOT}/node_modules/.bin:{}", env::var("PATH").unwrap());
+        let mut command = self.command(program);
+        command.env("PATH", path).env("HOME", self.folder.path());
         command
     }
 

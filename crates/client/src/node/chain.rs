@@ -48,13 +48,6 @@ pub async fn chain_time<N: Network>(provider: &impl Provider<N>) -> Result<u64> 
     Node::new(provider.root()).time().await
 }
 
-pub(crate) async fn latest_block<N: Network>(
-    provider: &impl Provider<N>,
-) -> Result<N::BlockResponse> {
-    let block = provider.get_block_by_number(BlockNumberOrTag::Latest).await?;
-    block.ok_or(Error::BadAnswer { request: "eth_getBlockByNumber" })
-}
-
 impl<P: Provider<N>, N: Network> Node<P, N> {
     /// See [`chain_time`].
     pub(crate) async fn time(&self) -> Result<u64> {
@@ -101,7 +94,7 @@ impl<P: Provider<N>, N: Network> Node<P, N> {
         self.memory.height.fetch_max(block, Relaxed);
     }
 
-    pub(super) fn height(&self) -> u64 {
+    pub(crate) fn height(&self) -> u64 {
         self.memory.height.load(Relaxed)
     }
 

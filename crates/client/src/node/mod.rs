@@ -32,7 +32,6 @@ use alloy::{
     sol_types::SolCall,
 };
 pub use chain::chain_time;
-pub(crate) use chain::latest_block;
 pub use gas::Cost;
 pub(crate) use gas::MAX_TRANSACTION_GAS;
 pub use receipt::Receipt;

@@ -53,6 +53,10 @@ impl Code {
         code.starts_with(&STYLUS_MARK).then_some(Self(code))
     }
 
+    pub(super) fn bytes(&self) -> Bytes {
+        self.0.clone()
+    }
+
     /// EVM code that returns this code.
     pub(super) fn init_code(&self) -> Vec<u8> {
         let [.., high, low] = self.0.len().to_be_bytes();

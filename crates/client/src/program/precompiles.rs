@@ -17,6 +17,7 @@ sol! {
         function stylusVersion() external view returns (uint16);
         function activationGas() external view returns (uint64);
 
+        error ProgramNotWasm();
         error ProgramNotActivated();
         error ProgramUpToDate();
         error ProgramNeedsUpgrade(uint16 version, uint16 stylusVersion);
@@ -34,5 +35,10 @@ sol! {
     interface CacheManager {
         function getMinBid(address program) external view returns (uint192);
         function placeBid(address program) external payable;
+
+        error AlreadyCached(bytes32 codehash);
+        error AsmTooLarge(uint256 size, uint256 queueSize, uint256 cacheSize);
+        error BidTooSmall(uint192 bid, uint192 min);
+        error BidsArePaused();
     }
 }

@@ -2,10 +2,16 @@
 
 use std::fmt;
 
-use alloy::{network::Network, primitives::B256, providers::Provider};
+use alloy::{
+    network::Network,
+    primitives::{Address, B256},
+    providers::Provider,
+};
+use futures_util::try_join;
 
 use super::{
-    Code, Program,
+    Code, Front, Program,
+    locate::Located,
     precompiles::{ARB_WASM, ARB_WASM_CACHE, ArbWasm, ArbWasm::ArbWasmErrors, ArbWasmCache},
 };
 use crate::{Error, Result};
@@ -58,81 +64,123 @@ pub struct Status {
     pub cached: bool,
     /// Whether the chain refuses all activations.
     pub activation_paused: bool,
-    /// What is deployed.
+    /// The program's code.
     pub code: Code,
+    /// The program's own address.
+    pub program: Address,
+    /// The front, where that is the address that was asked about.
+    pub front: Option<Front>,
+}
+
+impl Status {
+    /// The error that explains a stopped program; `None` while it runs.
+    pub fn stoppage(&self) -> Option<Error> {
+        let Self { state, activation_paused, program, .. } = *self;
+        (state != State::Active).then(|| match self.front {
+            Some(Front { address: front, answers_checks: true, .. }) => {
+                Error::InactiveBehindFront { front, program, state, activation_paused }
+            }
+            _ => Error::Inactive { address: program, state, activation_paused },
+        })
+    }
 }
 
 impl<P: Provider<N>, N: Network> Program<P, N> {
     /// Asks the chain about the program.
     ///
     /// # Errors
-    /// [`Error::NoContract`], or [`Error::NotAProgram`] for EVM code.
+    /// [`Error::NoContract`], or [`Error::NotAProgram`] for EVM code that is not a front.
     pub async fn status(&self) -> Result<Status> {
-        let code = self.code().await?;
+        self.node.retry(|| async { self.status_at(self.node.head().await?).await }).await
+    }
+
+    /// The status of a program that runs.
+    pub(crate) async fn require_active(&self) -> Result<Status> {
+        let status = self.status().await?;
+        status.stoppage().map_or(Ok(status), Err)
+    }
+
+    /// All is read in one block, so that nodes with different heads can't contradict each other.
+    async fn status_at(&self, block: u64) -> Result<Status> {
+        let Located { program, code, front } = self.locate(block).await?;
         let codehash = code.hash();
-        let state = self.state_of(codehash).await?;
-        let time_left = ArbWasm::programTimeLeftCall { program: self.address };
+        let (state, seconds_left) = match self.state_of(codehash, block).await? {
+            State::Active => match self.seconds_left(program, block).await? {
+                Some(seconds) => (State::Active, seconds),
+                None => (State::Expired, 0),
+            },
+            stopped => (stopped, 0),
+        };
         let is_cached = ArbWasmCache::codehashIsCachedCall { codehash };
+        let (stylus_version, cached, activation_paused) = try_join!(
+            self.node.read_at(ARB_WASM, &ArbWasm::stylusVersionCall, block),
+            self.node.read_at(ARB_WASM_CACHE, &is_cached, block),
+            self.is_activation_paused(block),
+        )?;
         Ok(Status {
             state,
-            seconds_left: match state {
-                State::Active => self.node.read(ARB_WASM, &time_left).await?,
-                _ => 0,
-            },
-            stylus_version: self.node.read(ARB_WASM, &ArbWasm::stylusVersionCall).await?,
-            cached: self.node.read(ARB_WASM_CACHE, &is_cached).await?,
-            activation_paused: self.is_activation_paused().await?,
+            seconds_left,
+            stylus_version,
+            cached,
+            activation_paused,
             code,
+            program,
+            front,
         })
     }
 
-    /// Returns the code hash of a program that runs.
-    pub(crate) async fn require_active(&self) -> Result<B256> {
-        let codehash = self.code().await?.hash();
-        match self.state_of(codehash).await? {
-            State::Active => Ok(codehash),
-            state => Err(Error::Inactive {
-                address: self.address,
-                state,
-                activation_paused: self.is_activation_paused().await?,
-            }),
-        }
+    /// `None` when the year has run out since the block, which on an idle chain may be old.
+    async fn seconds_left(&self, program: Address, block: u64) -> Result<Option<u64>> {
+        let time_left = ArbWasm::programTimeLeftCall { program };
+        let (left_then, header, now) = try_join!(
+            self.node.read_at(ARB_WASM, &time_left, block),
+            self.node.block(block.into()),
+            self.node.time(),
+        )?;
+        let then = header.ok_or(Error::Behind { needed: block })?.timestamp;
+        Ok(left_then.checked_sub(now.saturating_sub(then)))
     }
 
-    pub(super) async fn code(&self) -> Result<Code> {
-        let address = self.address;
-        let code = self.node.provider.get_code_at(address).await?;
-        if code.is_empty() {
-            return Err(Error::NoContract { address });
-        }
-        Code::from_account(code).ok_or(Error::NotAProgram { address })
+    async fn state_of(&self, codehash: B256, block: u64) -> Result<State> {
+        state(self.node.read_at(ARB_WASM, &ArbWasm::codehashVersionCall { codehash }, block).await)
     }
 
-    pub(super) async fn state_of(&self, codehash: B256) -> Result<State> {
-        let call = ArbWasm::codehashVersionCall { codehash };
-        let Err(error) = self.node.read(ARB_WASM, &call).await else {
-            return Ok(State::Active);
-        };
-        match error.revert() {
-            Some(ArbWasmErrors::ProgramNotActivated(_)) => Ok(State::NotActivated),
-            Some(ArbWasmErrors::ProgramExpired(_)) => Ok(State::Expired),
-            Some(ArbWasmErrors::ProgramNeedsUpgrade(e)) => {
-                Ok(State::Outdated { version: e.version })
-            }
-            _ if error.is_refusal() => Err(Error::NoStylus),
-            _ => Err(error),
+    /// Whether code that is not deployed yet would need an activation.
+    ///
+    /// # Errors
+    /// [`Error::NoStylus`], or [`Error::ActivationPaused`] when it could not get one.
+    pub(super) async fn would_need_activation(&self, code: &Code) -> Result<bool> {
+        let call = ArbWasm::codehashVersionCall { codehash: code.hash() };
+        if state(self.node.read(ARB_WASM, &call).await)? == State::Active {
+            return Ok(false);
         }
+        if self.is_activation_paused(self.node.head().await?).await? {
+            return Err(Error::ActivationPaused);
+        }
+        Ok(true)
     }
 
-    pub(super) async fn is_activation_paused(&self) -> Result<bool> {
-        Ok(self.activation_surcharge().await? > PAUSED_ACTIVATION_GAS)
+    async fn is_activation_paused(&self, block: u64) -> Result<bool> {
+        Ok(self.activation_surcharge(block).await? > PAUSED_ACTIVATION_GAS)
     }
 
     /// The gas that the chain's owner adds to each activation. Older chains have no such setting.
-    pub(super) async fn activation_surcharge(&self) -> Result<u64> {
-        match self.node.read(ARB_WASM, &ArbWasm::activationGasCall).await {
+    pub(super) async fn activation_surcharge(&self, block: u64) -> Result<u64> {
+        match self.node.read_at(ARB_WASM, &ArbWasm::activationGasCall, block).await {
             Err(error) if error.is_refusal() => Ok(0),
             other => other,
         }
+    }
+}
+
+/// Reads the answer to `codehashVersion`.
+fn state(version: Result<u16>) -> Result<State> {
+    let Err(error) = version else { return Ok(State::Active) };
+    match error.revert() {
+        Some(ArbWasmErrors::ProgramNotActivated(_)) => Ok(State::NotActivated),
+        Some(ArbWasmErrors::ProgramExpired(_)) => Ok(State::Expired),
+        Some(ArbWasmErrors::ProgramNeedsUpgrade(e)) => Ok(State::Outdated { version: e.version }),
+        _ if error.is_refusal() => Err(Error::NoStylus),
+        _ => Err(error),
     }
 }

@@ -22,6 +22,7 @@ use alloy::{
 };
 pub use checks::{Authorization, Checked};
 use explain::ANY_EXPIRY;
+pub use history::History;
 pub use listing::{HeldKey, KeyPage, Listing, Page};
 pub use reads::Grant;
 pub use revoke_many::{Keys, Plan, Revocation, SignedLogins};

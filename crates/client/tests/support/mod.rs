@@ -1,7 +1,7 @@
 //! A chain with a registry on it, for the tests of the library and of the command line.
-#![allow(dead_code, reason = "each of the two test crates uses a part")]
+#![allow(dead_code, unused_imports, reason = "each of the two test crates uses a part")]
 
-pub(crate) mod proxy;
+pub(crate) mod gateway;
 
 use std::{env, process::Command, sync::LazyLock, time::Duration};
 
@@ -12,6 +12,7 @@ use alloy::{
     rpc::types::TransactionRequest,
     signers::local::PrivateKeySigner,
 };
+pub(crate) use gateway::{self as proxy, Action, Faults, Gateway};
 use serde_json::{Value, json};
 use session_key_client::{
     Expiry, Permission, Registry, chain_time,
@@ -21,6 +22,8 @@ use stylus_devnet::{Config, DEV_KEY, Server};
 
 pub(crate) const ROOT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../..");
 pub(crate) const WASM: &[u8] = include_bytes!("../../../../dist/session_key_registry.wasm");
+pub(crate) const FIRST_RELEASE: &[u8] =
+    include_bytes!("../../../../tests/fixtures/release-1/session_key_registry.wasm");
 pub(crate) const DAY: u64 = 86_400;
 pub(crate) const PATIENCE: Duration = Duration::from_secs(60);
 
@@ -51,6 +54,17 @@ impl Net {
         Self::empty(Config::default()).await.with_program().await
     }
 
+    /// A registry that was deployed from the first release's wasm.
+    pub(crate) async fn first_release() -> Self {
+        static FIRST: LazyLock<Code> = LazyLock::new(|| Code::from_wasm(FIRST_RELEASE).unwrap());
+        Self::empty(Config::default()).await.with_code(&FIRST).await
+    }
+
+    /// `address` is a front, with a running program behind it.
+    pub(crate) async fn front() -> Self {
+        Self::devnet().await.with_front().await
+    }
+
     pub(crate) async fn solidity() -> Self {
         let mut net = Self::empty(Config::default()).await;
         net.address = net.create(TWIN.clone()).await;
@@ -71,11 +85,46 @@ impl Net {
         Self { url, wallet, identity, address: key(999_999), _server: server }
     }
 
-    pub(crate) async fn with_program(mut self) -> Self {
-        let (program, _) = Program::deploy(self.provider(), &CODE, PATIENCE).await.unwrap();
+    pub(crate) async fn with_program(self) -> Self {
+        self.with_code(&CODE).await
+    }
+
+    pub(crate) async fn with_code(mut self, code: &Code) -> Self {
+        let (program, _) = Program::deploy(self.provider(), code, PATIENCE).await.unwrap();
         program.activate(DEFAULT_MAX_DATA_FEE).await.unwrap();
         self.address = program.address();
         self
+    }
+
+    /// Puts a front before the program at `address`, which is the front's from then on.
+    pub(crate) async fn with_front(mut self) -> Self {
+        let front = std::fs::read_to_string(format!("{ROOT}/dist/front.json")).unwrap();
+        let front: Value = serde_json::from_str(&front).unwrap();
+        let init_code: Bytes = front["initCode"].as_str().unwrap().parse().unwrap();
+        let init_code = [&init_code[..], &self.address.into_word()[..]].concat();
+        self.address = self.create(init_code.into()).await;
+        self
+    }
+
+    /// A new Stylus version stops the program, and activation is paused.
+    pub(crate) async fn stop_and_pause(&self) {
+        self.rpc("devnet_bumpStylusVersion", json!([])).await;
+        self.rpc("devnet_setActivationPaused", json!([true])).await;
+    }
+
+    /// Ends the pause and activates the program.
+    pub(crate) async fn restart(&self) {
+        self.rpc("devnet_setActivationPaused", json!([false])).await;
+        self.program().activate(DEFAULT_MAX_DATA_FEE).await.unwrap();
+    }
+
+    pub(crate) fn gateway(&self) -> Gateway {
+        Gateway::start(&self.url)
+    }
+
+    /// How many transactions the wallet has had mined.
+    pub(crate) async fn sent(&self) -> u64 {
+        self.provider().get_transaction_count(self.identity).await.unwrap()
     }
 
     pub(crate) fn provider(&self) -> DynProvider {
@@ -86,8 +135,8 @@ impl Net {
         Registry::new(self.address, self.provider())
     }
 
-    pub(crate) fn registry_through(&self, proxy_url: &str) -> Registry<DynProvider> {
-        Registry::new(self.address, connect(proxy_url, &self.wallet))
+    pub(crate) fn registry_through(&self, gateway_url: &str) -> Registry<DynProvider> {
+        Registry::new(self.address, connect(gateway_url, &self.wallet))
     }
 
     pub(crate) fn program(&self) -> Program<DynProvider> {

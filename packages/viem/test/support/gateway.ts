@@ -1,7 +1,7 @@
 // The one faulty gateway. It stands before a devnet, speaks as Nitro does, and misbehaves as
 // providers do: when a test's script says so, or at random from a seed.
 import { once } from "node:events";
-import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
+import { createServer } from "node:http";
 import { json } from "node:stream/consumers";
 import { type HttpTransportConfig, http } from "viem";
 import { onTestFinished } from "vitest";
@@ -68,7 +68,10 @@ export async function startGateway(
   const devnet = backendAt(nodeUrl);
   const nitro = asNitro(devnet, () => gateway.l1GasPerByte);
   const server = createServer((request, response) => {
-    serve(request, response).catch(() => response.destroy());
+    json(request)
+      .then(respond)
+      .then(({ status, headers, text }) => response.writeHead(status, headers).end(text))
+      .catch(() => response.destroy());
   });
   await once(server.listen(0, "127.0.0.1"), "listening");
   const url = `http://127.0.0.1:${server.address().port}`;
@@ -87,6 +90,11 @@ export async function startGateway(
     count: (method: string) => gateway.calls.filter((call) => call.method === method).length,
     /** viem's own retries are off, so that they can't stand in for the package's. */
     transport: (config: HttpTransportConfig = {}) => http(url, { retryCount: 0, ...config }),
+    /** For a transport's `fetchFn`: the same responses, faster for not going through a socket. */
+    async fetchFn(_: unknown, request: RequestInit) {
+      const { text, ...init } = await respond(JSON.parse(request.body));
+      return new Response(text, init);
+    },
     /** Marks the chain's head. The function that it gives undoes all later blocks, once. */
     async fork() {
       const snapshot = await ask(devnet, "evm_snapshot");
@@ -142,24 +150,24 @@ export async function startGateway(
     return fault;
   }
 
-  async function serve(request: IncomingMessage, response: ServerResponse) {
+  /** The HTTP response to a request's JSON. It throws where the connection is dropped. */
+  async function respond(sent): Promise<Reply> {
     gateway.requests++;
-    const sent = await json(request);
     const calls = [sent].flat().map((call) => ({ params: [], ...call }));
     const isTooLarge = calls.length > MAX_BATCH;
+    const response = { status: 200, headers: { "content-type": "application/json" } };
     const answers = [];
-    for (const { id, ...call } of isTooLarge ? calls.slice(0, 1) : calls) {
+    for (const { id, method, params } of isTooLarge ? calls.slice(0, 1) : calls) {
       const { status, headers, text, drop, ...answer }: Reply = isTooLarge
         ? { error: { code: -32600, message: "batch too large" } }
-        : await reply({ method: call.method, params: call.params }, calls);
-      if (drop) return response.destroy();
-      if (status) response.statusCode = status;
-      if (headers) response.setHeaders(new Headers(headers));
-      if (text !== undefined) return response.end(text);
+        : await reply({ method, params }, calls);
+      if (drop) throw new TypeError("fetch failed");
+      if (text !== undefined) return { status: status ?? 200, headers, text };
+      response.status = status ?? response.status;
+      Object.assign(response.headers, headers);
       answers.push({ jsonrpc: "2.0", id, ...answer });
     }
-    response.setHeader("content-type", "application/json");
-    response.end(JSON.stringify(Array.isArray(sent) ? answers : answers[0]));
+    return { ...response, text: JSON.stringify(Array.isArray(sent) ? answers : answers[0]) };
   }
 
   onTestFinished(() => {

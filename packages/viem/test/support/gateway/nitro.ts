@@ -1,6 +1,6 @@
 // Makes a devnet answer as a Nitro node was recorded to.
 import { readFileSync } from "node:fs";
-import { concat, type Hex, keccak256, size, toHex } from "viem";
+import { concat, type Hex, keccak256, recoverTransactionAddress, size, toHex } from "viem";
 import { inCheckout } from "../paths.js";
 import { type Answer, ask, type Backend, type Call } from "./rpc.js";
 
@@ -82,7 +82,14 @@ function refusalOf({ method, params }: Call): Answer | undefined {
   if (isLogs && tags.includes("pending")) return nitroError("logs up to pending");
 }
 
-function reworded({ method, params }: Call, error: Answer["error"]): Answer {
+async function reworded({ method, params }: Call, error: Answer["error"]): Promise<Answer> {
+  const [, fault, sent, expected] =
+    error.message.match(/^(nonce too \w+): have (\d+), want (\d+)/) ?? [];
+  if (fault && method === "eth_sendRawTransaction") {
+    const sender = await recoverTransactionAddress({ serializedTransaction: params[0] });
+    const message = `${fault}: address ${sender}, tx: ${sent} state: ${expected}`;
+    return { error: { code: -32000, message } };
+  }
   if (!/^(header not found|invalid block range)/.test(error.message)) return { error };
   if (method !== "eth_getLogs") return nitroError("state of a block that the node lacks");
   return params[0].blockHash

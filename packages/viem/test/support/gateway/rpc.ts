@@ -1,3 +1,7 @@
+import { once } from "node:events";
+import { request } from "node:http";
+import { json } from "node:stream/consumers";
+
 /** One JSON-RPC call. */
 export interface Call {
   method: string;
@@ -28,9 +32,14 @@ export type Backend = (call: Call) => Promise<Answer>;
 /** The node at a URL. */
 export function backendAt(url: string): Backend {
   return async ({ method, params }) => {
-    const body = JSON.stringify({ jsonrpc: "2.0", id: 1, method, params });
-    const headers = { "content-type": "application/json" };
-    const { result, error } = await (await fetch(url, { method: "POST", headers, body })).json();
+    // Several times faster than fetch, which tells in a long history.
+    const sending = request(url, {
+      method: "POST",
+      headers: { "content-type": "application/json" },
+    });
+    sending.end(JSON.stringify({ jsonrpc: "2.0", id: 1, method, params }));
+    const [response] = await once(sending, "response");
+    const { result, error } = await json(response);
     return error ? { error } : { result };
   };
 }

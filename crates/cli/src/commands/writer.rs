@@ -1,0 +1,169 @@
+//! The three ways in which a change to keys can go: sent, priced, or printed for another wallet.
+
+use std::path::PathBuf;
+
+use alloy::primitives::Address;
+use anyhow::{Context, Result, ensure};
+use session_key_client::{Call, Error, Receipt, text::parse_address};
+
+use crate::{
+    failure,
+    output::{self, Report, note, wrap},
+    sending::{Sender, Sending, Step},
+    settings::{Registry, Settings},
+    show,
+    unsigned::Calls,
+};
+
+#[derive(clap::Args)]
+pub(super) struct Writing {
+    /// The wallet that grants; any other private key is refused [default: yours]
+    #[arg(long, value_name = "WALLET", value_parser = parse_address)]
+    pub(super) identity: Option<Address>,
+    /// Print the calls to make, as `cast send` lines, and send nothing
+    #[arg(long)]
+    unsigned: bool,
+    /// As --unsigned, and write the calls to this new file for Safe's Transaction Builder
+    #[arg(long, value_name = "FILE", conflicts_with = "dry_run")]
+    safe_file: Option<PathBuf>,
+    #[command(flatten)]
+    sending: Sending,
+}
+
+impl Writing {
+    pub(super) fn is_unsigned(&self) -> bool {
+        self.unsigned || self.safe_file.is_some()
+    }
+
+    /// Needs a private key only to send. `named` is the account that is to make the calls.
+    pub(super) fn open<'a>(
+        &'a self,
+        settings: &'a Settings,
+        named: Option<Address>,
+    ) -> Result<Writer<'a>> {
+        let sender = if self.is_unsigned() || self.sending.dry_run {
+            settings.keyless_sender(settings.identity(named)?, &self.sending)?
+        } else {
+            let sender = settings.sender(&self.sending)?;
+            let (named, signer) = (named.unwrap_or(sender.address), sender.address);
+            ensure!(
+                named == signer,
+                "--identity names {named}, but the private key is that of {signer}; pass \
+                 --unsigned to print the calls for {named} to make"
+            );
+            sender
+        };
+        let registry = sender.registry(settings.registry_address()?);
+        Ok(Writer { sender, registry, settings, writing: self })
+    }
+
+    /// The calls for an account that was not named, and so can't be tried out.
+    pub(super) async fn print_untried(
+        &self,
+        settings: &Settings,
+        planned: &[Planned],
+    ) -> Result<Report> {
+        ensure!(!self.sending.dry_run, "--dry-run needs the sender: pass --from");
+        let registry = settings.registry(None)?;
+        registry.probe().await?;
+        self.print(settings, registry.chain_id().await?, None, planned)
+    }
+
+    fn print(
+        &self,
+        settings: &Settings,
+        chain_id: u64,
+        from: Option<Address>,
+        planned: &[Planned],
+    ) -> Result<Report> {
+        let calls = Calls { chain_id, from, calls: planned };
+        if let Some(path) = &self.safe_file {
+            calls.write_for_safe(path).context("--safe-file")?;
+        }
+        Ok(calls.report(&self.sending, settings.wallet.device()))
+    }
+}
+
+/// A call, and what it does in words.
+pub(super) type Planned = (String, Call);
+
+pub(super) struct Writer<'a> {
+    pub(super) sender: Sender,
+    pub(super) registry: Registry,
+    settings: &'a Settings,
+    writing: &'a Writing,
+}
+
+impl Writer<'_> {
+    pub(super) fn sends(&self) -> bool {
+        !self.writing.is_unsigned() && !self.sender.is_dry_run
+    }
+
+    pub(super) fn asks(&self) -> bool {
+        self.sends() && !self.writing.sending.yes && output::is_interactive()
+    }
+
+    pub(super) async fn confirm(&self, question: &str) -> Result<()> {
+        if !self.asks() {
+            return Ok(());
+        }
+        let (wallet, chain_id) = (self.sender.address, self.registry.chain_id().await?);
+        output::confirm(&format!("Wallet {wallet}, chain {chain_id}: {question}"))
+    }
+
+    /// Sends, prices or prints the calls. Only a login's expiry needs `now`.
+    pub(super) async fn carry_out(&self, planned: &[Planned], now: u64) -> Result<Report> {
+        if self.sender.is_dry_run {
+            return price(&self.sender, &self.registry, planned).await;
+        }
+        if self.writing.is_unsigned() {
+            self.try_out(planned).await?;
+            let (chain_id, from) = (self.registry.chain_id().await?, Some(self.sender.address));
+            return self.writing.print(self.settings, chain_id, from, planned);
+        }
+        let mut receipts = Vec::new();
+        for (_, call) in planned {
+            receipts.push(self.registry.send(call).await?);
+        }
+        Ok(report(&receipts, now))
+    }
+
+    /// Nobody should gather signatures for a call that the registry refuses.
+    async fn try_out(&self, planned: &[Planned]) -> Result<()> {
+        let Some((_, call)) = planned.first() else { return Ok(()) };
+        match self.registry.cost(call).await {
+            // Some nodes run no call from a contract, and a Safe can be funded later.
+            Err(error @ (Error::Rpc(_) | Error::LacksFunds { .. })) => {
+                let cause = failure::describe(&error.into());
+                note(&format!("warning: the call could not be tried out: {cause}"));
+                Ok(())
+            }
+            tried => Ok(tried.map(drop)?),
+        }
+    }
+}
+
+pub(super) async fn price(
+    sender: &Sender,
+    registry: &Registry,
+    planned: &[Planned],
+) -> Result<Report> {
+    let mut steps = Vec::new();
+    for (what, call) in planned {
+        let gas = registry.cost(call).await?.gas;
+        steps.push(Step { what: what.clone(), gas, value: call.value });
+    }
+    sender.dry_run(&steps).await
+}
+
+/// What the transactions' events say happened.
+pub(super) fn report(receipts: &[Receipt], now: u64) -> Report {
+    let mut lines = Vec::new();
+    for receipt in receipts {
+        for event in &receipt.events {
+            lines.push(wrap(&format!("{}: {}", event.signer, show::change(&event.change, now)), 2));
+        }
+        lines.push(show::receipt(receipt));
+    }
+    Report::new(lines.join("\n"), show::receipts_json(receipts))
+}

@@ -1,0 +1,62 @@
+//! What a deployment would send.
+
+use alloy::{
+    network::{Network, TransactionBuilder},
+    primitives::Address,
+    providers::Provider,
+    rpc::types::state::AccountOverride,
+};
+
+use super::Deployment;
+use crate::{
+    Error, Result,
+    program::{Planned, Step, front, lifetime::ACTIVATION_GAS, step::creation},
+};
+
+/// Where an estimate imagines a program that is not deployed yet.
+const IMAGINED: Address = Address::repeat_byte(0x5e);
+/// More than the front's creation executes, for a node that won't imagine one.
+const FRONT_GAS: u64 = 1_000_000;
+
+impl<P: Provider<N>, N: Network> Deployment<P, N> {
+    /// What [`finish`](Self::finish) would send.
+    pub async fn plan(&self) -> Result<Vec<Planned>> {
+        let (program, fee, mut steps) = (&self.program, self.max_data_fee, Vec::new());
+        if self.has_program {
+            steps.extend(program.plan_activate(fee).await?);
+        } else {
+            let needs_activation = program.would_need_activation(&self.code).await?;
+            let ready = program.ready(creation::<N>(self.code.init_code())).await?;
+            steps.push(program.plan(Step::CreateProgram, ready).await?);
+            if needs_activation {
+                let request = program.activation_request(IMAGINED, fee);
+                steps.push(self.imagine(Step::Activate, request, ACTIVATION_GAS).await?);
+            }
+        }
+        if self.wants_front && self.front.is_none() {
+            let request = creation::<N>(front::init_code(self.program().unwrap_or(IMAGINED)));
+            steps.push(self.imagine(Step::CreateFront, request, FRONT_GAS).await?);
+        }
+        Ok(steps)
+    }
+
+    /// Estimates a step as if the program were deployed.
+    async fn imagine(
+        &self,
+        step: Step,
+        request: N::TransactionRequest,
+        most_gas: u64,
+    ) -> Result<Planned> {
+        let (node, request) = (&self.program.node, request.with_from(self.deployer));
+        let program = AccountOverride::default().with_code(self.code.bytes());
+        let estimate = || {
+            node.provider.estimate_gas(request.clone()).account_override(IMAGINED, program.clone())
+        };
+        let gas = match node.ask(estimate).await {
+            Err(Error::InsufficientFunds) => most_gas,
+            Err(error) if error.is_from_node() => most_gas,
+            gas => gas?,
+        };
+        Ok(Planned { step, gas, value: request.value().unwrap_or_default() })
+    }
+}
