@@ -4,6 +4,7 @@ mod calls;
 mod events;
 mod failures;
 mod guide;
+mod history;
 mod listing;
 mod program;
 mod session_key;
@@ -11,6 +12,7 @@ mod signed;
 #[path = "../support/mod.rs"]
 mod support;
 mod values;
+mod watcher;
 
 /// Asserts that a result is an error of this shape.
 #[macro_export]

@@ -1,12 +1,12 @@
 use std::time::Duration;
 
-use alloy::signers::local::PrivateKeySigner;
+use alloy::{providers::DynProvider, signers::local::PrivateKeySigner};
 use serde_json::json;
 use session_key_client::{
     Error, Expiry, SessionKey,
     fwss::{self, ADD_PIECES, CREATE_DATA_SET},
 };
-use tokio::time::timeout;
+use tokio::time::{sleep, timeout};
 
 use crate::{assert_fails, support::*};
 
@@ -55,4 +55,72 @@ async fn it_goes_by_the_chains_time_and_keeps_its_cache_when_a_sync_fails() {
     net.rpc("devnet_bumpStylusVersion", json!([])).await;
     assert_fails!(session.sync().await, Error::Inactive { .. });
     assert_eq!(session.expiry(ADD_PIECES), expiry);
+}
+
+async fn granted_through_gateway(net: &Net) -> (Gateway, SessionKey<DynProvider>) {
+    let (gateway, signer) = (net.gateway(), PrivateKeySigner::random());
+    net.login(signer.address(), fwss::ALL).await;
+    let registry = net.registry_through(&gateway.url).with_timeout(Duration::from_secs(1));
+    (gateway, SessionKey::connect(registry, net.identity, signer, fwss::ALL).await.unwrap())
+}
+
+/// Runs beside a `watch` that must not end.
+async fn until_stale(session: &SessionKey<DynProvider>) {
+    while !matches!(session.check(ADD_PIECES), Err(Error::Stale { .. })) {
+        sleep(INTERVAL).await;
+    }
+}
+
+#[tokio::test]
+async fn nothing_is_valid_during_an_outage_and_the_watcher_outlasts_it() {
+    let net = Net::devnet().await;
+    let (gateway, session) = granted_through_gateway(&net).await;
+    gateway.script(|_, _| Action::Http(503, "down"));
+    let outage = async {
+        until_stale(&session).await;
+        net.registry().revoke(session.address(), &[ADD_PIECES], "").await.unwrap();
+        gateway.script(|_, _| Action::Pass);
+    };
+    let both = async { tokio::join!(session.watch(INTERVAL), outage).0 };
+    timeout(PATIENCE, both).await.unwrap().unwrap();
+    assert_fails!(session.check(ADD_PIECES), Error::NotGranted { .. });
+    assert_eq!(session.check(CREATE_DATA_SET).unwrap(), Expiry::NEVER);
+}
+
+#[tokio::test]
+async fn nothing_is_valid_once_a_watchers_sync_is_overdue() {
+    let net = Net::devnet().await;
+    let (gateway, signer) = (net.gateway(), PrivateKeySigner::random());
+    net.login(signer.address(), fwss::ALL).await;
+    let registry = net.registry_through(&gateway.url).with_timeout(PATIENCE * 2);
+    let session = SessionKey::connect(registry, net.identity, signer, fwss::ALL).await.unwrap();
+    gateway.script(|_, _| Action::Hang);
+    tokio::select! {
+        ended = session.watch(INTERVAL) => panic!("{ended:?}"),
+        stale = timeout(PATIENCE, until_stale(&session)) => stale.unwrap(),
+    }
+    assert_fails!(session.check(ADD_PIECES), Error::Stale { .. });
+}
+
+#[tokio::test]
+async fn a_node_that_is_behind_does_not_bring_a_revoked_key_back() {
+    let net = Net::devnet().await;
+    let (gateway, session) = granted_through_gateway(&net).await;
+    net.registry().revoke_key(session.address(), "").await.unwrap();
+    session.sync().await.unwrap();
+    gateway.script(|_, _| Action::Behind(1));
+    assert_fails!(session.sync().await, Error::Behind { .. });
+    assert_fails!(session.check(ADD_PIECES), Error::NotGranted { .. });
+}
+
+#[tokio::test]
+async fn a_login_that_is_undone_is_undone_in_the_cache() {
+    let net = Net::devnet().await;
+    let fork = net.gateway().fork();
+    let (gateway, session) = granted_through_gateway(&net).await;
+    session.check(ADD_PIECES).unwrap();
+    gateway.reorganise(fork);
+    let watching = tokio::spawn(async move { session.watch(INTERVAL).await.map(|()| session) });
+    let session = timeout(PATIENCE, watching).await.unwrap().unwrap().unwrap();
+    assert_fails!(session.check(ADD_PIECES), Error::NotGranted { .. });
 }
