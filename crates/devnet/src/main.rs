@@ -9,7 +9,7 @@ use std::{
 use clap::{Parser, value_parser};
 use stylus_devnet::{Config, DEV_ACCOUNT, Server};
 
-/// A local chain that runs Stylus programs, served over JSON-RPC on 127.0.0.1.
+/// A local chain that runs Stylus programs, served over HTTP and WebSocket on 127.0.0.1.
 ///
 /// nitro-devnode's development account owns it. That account and the first ten of the mnemonic
 /// "test test … junk" are funded. Nothing is kept when it stops.

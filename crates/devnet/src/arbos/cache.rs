@@ -4,14 +4,14 @@ use alloy_primitives::B256;
 use alloy_sol_types::SolValue;
 
 use super::{
-    Failure, Precompile, Reply,
     abi::{
         ArbOwner::ArbOwnerCalls,
         ArbWasmCache::{ArbWasmCacheCalls as Call, UpdateProgramCache},
     },
+    precompile::{Failure, Precompile, Reply},
     store::{self, Record, active_record},
 };
-use crate::DEV_ACCOUNT;
+use crate::config::DEV_ACCOUNT;
 
 impl Precompile<'_, '_> {
     pub(super) fn arb_wasm_cache(&mut self, call: Call) -> Reply {

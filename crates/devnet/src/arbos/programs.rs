@@ -7,17 +7,14 @@ use alloy_sol_types::SolValue;
 use revm::context::JournalTr;
 
 use super::{
-    Failure, Precompile, Reply,
     abi::{
         ARB_WASM,
         ArbWasm::{self, ArbWasmCalls as Call},
     },
+    precompile::{Failure, Precompile, Reply},
     store::{self, DAY, EXPIRY_DAYS, Record, active_record},
 };
-use crate::{
-    host::Pages,
-    wasm::{self, Activation, INK_PER_GAS, MAX_PAGES, Program},
-};
+use crate::wasm::{self, Activation, INK_PER_GAS, MAX_PAGES, Pages, Program};
 
 const KEEPALIVE_DAYS: u64 = 31;
 const ACTIVATION_GAS: u64 = 1_659_168;

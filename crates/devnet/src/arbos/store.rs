@@ -8,10 +8,10 @@ use alloy_primitives::{Address, B256, Bytes, U256};
 use revm::context::JournalTr;
 
 use super::{
-    Failure,
     abi::{ARB_OWNER, ARB_WASM, ARB_WASM_CACHE, ArbWasm},
+    precompile::Failure,
 };
-use crate::evm::Ctx;
+use crate::context::Ctx;
 
 pub(crate) const VERSION_SLOT: U256 = U256::ZERO;
 pub(crate) const PAUSED_SLOT: U256 = U256::ONE;

@@ -3,11 +3,13 @@
 use alloy_primitives::{Address, Bytes, U256, keccak256};
 use alloy_sol_types::{SolCall, SolError};
 
-use super::{Chain, Outcome, Tx};
+use super::ledger::Chain;
 use crate::{
-    Activation, DEV_ACCOUNT, Error,
     arbos::abi::{ARB_WASM, ARB_WASM_CACHE, ArbWasm, ArbWasmCache},
-    wasm::{self, Program},
+    config::DEV_ACCOUNT,
+    error::Error,
+    evm::{Outcome, Tx},
+    wasm::{self, Activation, Program},
 };
 
 const MAX_CODE_BYTES: usize = 24_576;

@@ -5,8 +5,12 @@ use alloy_consensus::{
 };
 use revm::context::TxEnv;
 
-use super::{BASE_FEE, Chain, Mined, Mode};
-use crate::Error;
+use super::ledger::Chain;
+use crate::{
+    error::Error,
+    evm::Mode,
+    state::{BASE_FEE, Mined},
+};
 
 impl Chain {
     pub(crate) fn send_signed(&mut self, tx: Recovered<TxEnvelope>) -> Result<(), Error> {

@@ -3,7 +3,8 @@
 use alloy_primitives::Bytes;
 use revm::interpreter::{Host as _, StateLoad};
 
-use super::{Answer, Args, Host, Stop, window, write_ink};
+use super::session::{Answer, Host, Stop, window, write_ink};
+use crate::wasm::Args;
 
 const COLD_ACCOUNT: u64 = 2_600;
 pub(super) const WARM_ACCOUNT: u64 = 100;

@@ -9,23 +9,18 @@ use revm::{
     },
 };
 
-use super::{Answer, Args, Host, Stop, accounts::WARM_ACCOUNT, window, write_ink};
+use super::{
+    accounts::WARM_ACCOUNT,
+    session::{Answer, Callee, Host, Stop, window, write_ink},
+};
+use crate::wasm::Args;
 
 const VALUE_TRANSFER: u64 = 9_000;
 const STIPEND: u64 = 2_300;
 const CREATE: u64 = 32_000;
 const CREATE2_WORD: u64 = 6;
-const FAILED: u64 = 1;
-
-/// The call or creation that a program waits for.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Callee {
-    gas: u64,
-    /// Where the length of its return data goes.
-    len_pointer: u64,
-    /// Where a new contract's address goes.
-    address_pointer: u64,
-}
+/// Nitro's status for a call that failed, by a revert or in any other way.
+const FAILED: u64 = 2;
 
 impl Host<'_, '_> {
     pub(super) fn call(&mut self, [to, data, len, value, gas, len_pointer]: Args) -> Answer {

@@ -6,11 +6,14 @@ use revm::{
     interpreter::{CallInputs, Gas, InstructionResult, InterpreterAction, InterpreterResult},
 };
 
-use super::{Answer, Args, Hook, Host, Session, Stop};
+use super::{
+    hooks,
+    session::{Answer, Host, Session, Stop},
+};
 use crate::{
     arbos,
-    evm::{Ctx, Shared},
-    wasm::{Event, INK_PER_GAS, Instance, Program},
+    context::{Ctx, Shared},
+    wasm::{Args, Event, Hook, INK_PER_GAS, Instance, Program},
 };
 
 pub(crate) struct Running {
@@ -40,7 +43,7 @@ impl Running {
         };
         let program = Program::load(*code_hash, code.original_byte_slice())
             .map_err(|refusal| halt(refusal.to_string()))?;
-        let instance = Instance::new(&program).map_err(|error| halt(error.to_string()))?;
+        let instance = program.instantiate().map_err(|error| halt(error.to_string()))?;
 
         let (outer_pages, activation) = (shared.pages.now, program.activation);
         let entry = activation.entry_gas(cached);
@@ -124,8 +127,9 @@ impl Running {
         args: Args,
     ) -> Answer {
         let before = self.session.ink;
-        self.session.pay_ink(hook.base_ink)?;
-        let answer = (hook.handler)(&mut self.host(ctx, shared, call), args);
+        let (ink, handler) = hooks::ink_and_handler(hook.request);
+        self.session.pay_ink(ink)?;
+        let answer = handler(&mut self.host(ctx, shared, call), args);
         if let Some(tally) = &mut shared.tally {
             tally.add_host_call(hook.name, before - self.session.ink);
         }

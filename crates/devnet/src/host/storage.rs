@@ -1,11 +1,10 @@
 //! A call's storage cache. What it doesn't flush is lost.
 
-use std::collections::BTreeMap;
-
 use alloy_primitives::U256;
 use revm::interpreter::Host as _;
 
-use super::{Answer, Args, Host, Stop};
+use super::session::{Answer, Host, Slot, Stop};
+use crate::wasm::Args;
 
 const COLD_SLOAD: u64 = 2_100;
 const WARM_SLOAD: u64 = 100;
@@ -14,19 +13,6 @@ const MISS: u64 = 5;
 const DEAREST_USE: u64 = 10;
 /// EIP-2200: no store with only a stipend left.
 const SSTORE_SENTRY: u64 = 2_300;
-
-#[derive(Default)]
-pub(super) struct Cache {
-    slots: BTreeMap<U256, Slot>,
-    loads: u64,
-    stores: u64,
-}
-
-struct Slot {
-    value: U256,
-    /// What the chain held when this call last read or wrote it.
-    known: Option<U256>,
-}
 
 impl Host<'_, '_> {
     pub(super) fn storage_load(&mut self, [key, to, ..]: Args) -> Answer {

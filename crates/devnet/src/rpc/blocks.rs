@@ -1,19 +1,18 @@
 //! Finding blocks, and the methods that return them.
 
-use alloy_consensus::BlockBody;
 use alloy_eips::{BlockId, BlockNumberOrTag};
 use alloy_primitives::U64;
-use alloy_rpc_types_eth::{self as eth, BlockTransactions, FeeHistory};
+use alloy_rpc_types_eth::FeeHistory;
 
 use super::{
-    Node,
     args::{Args, Reply, reply},
     error::RpcError,
-    transactions,
+    node::Node,
+    present,
 };
 use crate::{
-    Chain,
-    chain::{BASE_FEE, Block},
+    chain::Chain,
+    state::{BASE_FEE, Block},
 };
 
 const MAX_FEE_HISTORY: u64 = 1_024;
@@ -44,19 +43,7 @@ pub(super) fn require(chain: &Chain, id: BlockId) -> Result<&Block, RpcError> {
 
 pub(super) fn block(node: &Node, args: &Args<'_>) -> Reply {
     let full = args.get::<Option<bool>>(1)?.unwrap_or_default();
-    reply(find(&node.chain(), args.get(0)?).map(|block| present(block, full)))
-}
-
-fn present(block: &Block, full: bool) -> eth::Block {
-    let signed = block.mined.iter().map(|mined| mined.tx.inner().clone()).collect();
-    let body = BlockBody { transactions: signed, ommers: Vec::new(), withdrawals: None };
-    let whole = eth::Block::from_consensus(body.into_block(block.header.inner().clone()), None);
-    let transactions = if full {
-        BlockTransactions::Full(Vec::from_iter(transactions::transaction(block)))
-    } else {
-        BlockTransactions::Hashes(Vec::from_iter(block.tx_hash()))
-    };
-    eth::Block::new(whole.header, transactions)
+    reply(find(&node.chain(), args.get(0)?).map(|block| present::block(block, full)))
 }
 
 pub(super) fn transaction_count(node: &Node, args: &Args<'_>) -> Reply {
@@ -64,9 +51,7 @@ pub(super) fn transaction_count(node: &Node, args: &Args<'_>) -> Reply {
 }
 
 pub(super) fn receipts(node: &Node, args: &Args<'_>) -> Reply {
-    reply(
-        find(&node.chain(), args.get(0)?).map(|block| Vec::from_iter(transactions::receipt(block))),
-    )
+    reply(find(&node.chain(), args.get(0)?).map(|block| Vec::from_iter(present::receipt(block))))
 }
 
 pub(super) fn fee_history(node: &Node, args: &Args<'_>) -> Reply {

@@ -1,29 +1,23 @@
 //! Methods that only a development node has.
 
 use super::{
-    Node,
     args::{Args, Reply, quantity, reply},
     error::RpcError,
+    node::Node,
 };
-use crate::Chain;
+use crate::chain::Chain;
 
 const MAX_BLOCKS_AT_ONCE: u64 = 100_000;
 
-pub(super) fn revert(node: &Node, args: &Args<'_>) -> Reply {
-    let mut chain = node.chain_mut();
-    let reverted = chain.revert(args.number(0)?);
-    node.filters().rewind(chain.head().header.number);
-    reply(reverted)
-}
-
 /// Takes the block's timestamp, or nothing.
 pub(super) fn mine_one(node: &Node, args: &Args<'_>) -> Reply {
-    let mut chain = node.chain_mut();
-    if let Some(timestamp) = args.optional_number(0)? {
-        pin(&mut chain, timestamp)?;
-    }
-    chain.mine_empty();
-    quantity(0)
+    node.change(|chain| {
+        if let Some(timestamp) = args.optional_number(0)? {
+            pin(chain, timestamp)?;
+        }
+        chain.mine_empty();
+        quantity(0)
+    })
 }
 
 /// Takes a number of blocks, and the seconds to skip before each.
@@ -33,19 +27,22 @@ pub(super) fn mine_many(node: &Node, args: &Args<'_>) -> Reply {
     if count > MAX_BLOCKS_AT_ONCE {
         return Err(RpcError::over_limit(format!("at most {MAX_BLOCKS_AT_ONCE} blocks at once")));
     }
-    let mut chain = node.chain_mut();
-    require_room(&chain, interval.saturating_mul(count))?;
-    for _ in 0..count {
-        chain.increase_time(interval);
-        chain.mine_empty();
-    }
-    reply(())
+    node.change(|chain| {
+        require_room(chain, interval.saturating_mul(count))?;
+        for _ in 0..count {
+            chain.increase_time(interval);
+            chain.mine_empty();
+        }
+        reply(())
+    })
 }
 
 pub(super) fn increase_time(node: &Node, args: &Args<'_>) -> Reply {
-    let (seconds, mut chain) = (args.number(0)?, node.chain_mut());
-    require_room(&chain, seconds)?;
-    reply(chain.increase_time(seconds))
+    let seconds = args.number(0)?;
+    node.change(|chain| {
+        require_room(chain, seconds)?;
+        reply(chain.increase_time(seconds))
+    })
 }
 
 fn require_room(chain: &Chain, seconds: u64) -> Result<(), RpcError> {
@@ -54,7 +51,7 @@ fn require_room(chain: &Chain, seconds: u64) -> Result<(), RpcError> {
 }
 
 pub(super) fn set_next_timestamp(node: &Node, args: &Args<'_>) -> Reply {
-    pin(&mut node.chain_mut(), args.number(0)?)?;
+    node.change(|chain| pin(chain, args.number(0)?))?;
     reply(())
 }
 
@@ -69,26 +66,36 @@ fn pin(chain: &mut Chain, timestamp: u64) -> Result<(), RpcError> {
 }
 
 pub(super) fn set_balance(node: &Node, args: &Args<'_>) -> Reply {
-    node.chain_mut().set_balance(args.get(0)?, args.get(1)?);
+    let (address, balance) = (args.get(0)?, args.get(1)?);
+    node.change(|chain| chain.set_balance(address, balance));
     reply(())
 }
 
 pub(super) fn set_code(node: &Node, args: &Args<'_>) -> Reply {
-    node.chain_mut().set_code(args.get(0)?, args.get(1)?);
+    let (address, code) = (args.get(0)?, args.get(1)?);
+    node.change(|chain| chain.set_code(address, code));
     reply(())
 }
 
+pub(super) fn set_storage(node: &Node, args: &Args<'_>) -> Reply {
+    let (address, slot, value) = (args.get(0)?, args.get(1)?, args.get(2)?);
+    node.change(|chain| chain.set_storage(address, slot, value));
+    reply(true)
+}
+
 pub(super) fn set_offchain_activation(node: &Node, args: &Args<'_>) -> Reply {
-    node.chain_mut().config.refuse_offchain_activation = !args.get::<bool>(0)?;
+    let allowed: bool = args.get(0)?;
+    node.change(|chain| chain.config.refuse_offchain_activation = !allowed);
     reply(())
 }
 
 pub(super) fn set_activation_paused(node: &Node, args: &Args<'_>) -> Reply {
-    node.chain_mut().set_activation_paused(args.get(0)?);
+    let paused = args.get(0)?;
+    node.change(|chain| chain.set_activation_paused(paused));
     reply(())
 }
 
 pub(super) fn bump_stylus_version(node: &Node, _: &Args<'_>) -> Reply {
-    let version = node.chain_mut().bump_stylus_version();
+    let version = node.change(Chain::bump_stylus_version);
     reply(version.ok_or_else(|| RpcError::failed("the Stylus version is at its highest"))?)
 }

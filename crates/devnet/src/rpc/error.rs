@@ -4,7 +4,7 @@ use alloy_primitives::Bytes;
 use alloy_sol_types::{Revert, SolError};
 use jsonrpsee::types::ErrorObjectOwned;
 
-use crate::{Error, Outcome};
+use crate::{error::Error, evm::Outcome};
 
 /// A message may quote the request or the chain, and either can be long.
 const MAX_MESSAGE_CHARS: usize = 1_000;

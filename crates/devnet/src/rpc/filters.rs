@@ -1,60 +1,18 @@
 //! Filters that clients poll.
 
-use std::collections::BTreeMap;
-
-use alloy_rpc_types_eth::Filter;
-
 use super::{
-    Node,
     args::{Args, Reply, quantity, reply},
     error::RpcError,
     logs,
+    node::Node,
+    present,
+    watches::Subject,
 };
-use crate::chain::Block;
-
-/// Clients seldom uninstall, so past this many the oldest filter goes.
-const MAX_FILTERS: usize = 4_096;
-
-#[derive(Default)]
-pub(super) struct Filters {
-    by_id: BTreeMap<u64, Watch>,
-    last_id: u64,
-}
-
-struct Watch {
-    subject: Subject,
-    /// The last block that has been reported.
-    seen: u64,
-}
-
-enum Subject {
-    Logs(Box<Filter>),
-    Blocks,
-    Transactions,
-}
-
-impl Filters {
-    /// After a revert to `head`, the blocks that replace the lost ones are news.
-    pub(super) fn rewind(&mut self, head: u64) {
-        for watch in self.by_id.values_mut() {
-            watch.seen = watch.seen.min(head);
-        }
-    }
-
-    fn get(&mut self, id: u64) -> Result<&mut Watch, RpcError> {
-        self.by_id.get_mut(&id).ok_or_else(|| RpcError::failed("filter not found"))
-    }
-}
+use crate::state::Block;
 
 fn install(node: &Node, subject: Subject) -> Reply {
     let (chain, mut filters) = (node.chain(), node.filters());
-    if filters.by_id.len() >= MAX_FILTERS {
-        filters.by_id.pop_first();
-    }
-    filters.last_id += 1;
-    let id = filters.last_id;
-    filters.by_id.insert(id, Watch { subject, seen: chain.head().header.number });
-    quantity(id)
+    quantity(filters.install(subject, chain.head().header.number))
 }
 
 pub(super) fn watch_logs(node: &Node, args: &Args<'_>) -> Reply {
@@ -80,7 +38,7 @@ pub(super) fn changes(node: &Node, args: &Args<'_>) -> Reply {
         Subject::Transactions => reply(Vec::from_iter(blocks.filter_map(Block::tx_hash))),
         Subject::Logs(filter) => {
             let wanted = blocks.filter(|block| filter.matches_block(&block.id()));
-            reply(Vec::from_iter(wanted.flat_map(|block| logs::matching(block, filter))))
+            reply(Vec::from_iter(wanted.flat_map(|block| present::logs(block, filter))))
         }
     }
 }
@@ -94,5 +52,5 @@ pub(super) fn all_logs(node: &Node, args: &Args<'_>) -> Reply {
 }
 
 pub(super) fn uninstall(node: &Node, args: &Args<'_>) -> Reply {
-    reply(node.filters().by_id.remove(&args.number(0)?).is_some())
+    reply(node.filters().uninstall(args.number(0)?))
 }

@@ -2,18 +2,19 @@
 
 use std::ops::RangeInclusive;
 
-use alloy_rpc_types_eth::{Filter, FilterBlockOption, Log};
+use alloy_rpc_types_eth::{Filter, FilterBlockOption};
 
 use super::{
     args::{Reply, reply},
     blocks,
     error::RpcError,
+    present,
 };
-use crate::{Chain, chain::Block};
+use crate::chain::Chain;
 
 pub(super) fn query(chain: &Chain, filter: &Filter) -> Reply {
     let blocks = range(chain, filter.block_option)?.filter_map(|number| chain.block(number));
-    reply(Vec::from_iter(blocks.flat_map(|block| matching(block, filter))))
+    reply(Vec::from_iter(blocks.flat_map(|block| present::logs(block, filter))))
 }
 
 fn range(chain: &Chain, blocks: FilterBlockOption) -> Result<RangeInclusive<u64>, RpcError> {
@@ -35,25 +36,5 @@ fn range(chain: &Chain, blocks: FilterBlockOption) -> Result<RangeInclusive<u64>
             Err(RpcError::over_limit(format!("query exceeds max block range {limit}")))
         }
         _ => Ok(from..=to),
-    }
-}
-
-/// The block's logs that have the filter's address and topics.
-pub(super) fn matching(block: &Block, filter: &Filter) -> impl Iterator<Item = Log> {
-    let logs = (0..).zip(block.mined.iter().flat_map(|mined| mined.receipt.logs()));
-    logs.filter(|(_, log)| filter.matches(log))
-        .map(|(index, log)| located(block, Some(index), log.clone()))
-}
-
-pub(super) fn located(block: &Block, log_index: Option<u64>, log: alloy_primitives::Log) -> Log {
-    Log {
-        inner: log,
-        block_hash: Some(block.header.hash()),
-        block_number: Some(block.header.number),
-        block_timestamp: Some(block.header.timestamp),
-        transaction_hash: block.tx_hash(),
-        transaction_index: Some(0),
-        log_index,
-        removed: false,
     }
 }

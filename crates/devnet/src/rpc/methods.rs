@@ -1,13 +1,14 @@
-//! Every method that the server has.
+//! Every method that is one request and one answer.
 
 use alloy_primitives::Address;
 
 use super::{
-    Node,
     args::{Args, Reply, quantity, reply},
-    blocks, control, filters, logs, state, transactions,
+    blocks, control, filters, logs,
+    node::Node,
+    state, transactions,
 };
-use crate::chain::BASE_FEE;
+use crate::state::BASE_FEE;
 
 type Method = fn(&Node, &Args<'_>) -> Reply;
 
@@ -48,14 +49,15 @@ pub(super) const METHODS: &[(&str, Method)] = &[
     ("eth_getFilterLogs", filters::all_logs),
     ("eth_uninstallFilter", filters::uninstall),
 
-    ("evm_snapshot", |node, _| quantity(node.chain_mut().snapshot())),
-    ("evm_revert", control::revert),
+    ("evm_snapshot", |node, _| quantity(node.change(|chain| chain.snapshot()))),
+    ("evm_revert", |node, args| reply(node.revert(args.number(0)?))),
     ("evm_mine", control::mine_one),
     ("evm_increaseTime", control::increase_time),
     ("evm_setNextBlockTimestamp", control::set_next_timestamp),
     ("anvil_mine", control::mine_many),
     ("anvil_setBalance", control::set_balance),
     ("anvil_setCode", control::set_code),
+    ("anvil_setStorageAt", control::set_storage),
 
     ("devnet_setOffchainActivation", control::set_offchain_activation),
     ("devnet_setActivationPaused", control::set_activation_paused),

@@ -6,14 +6,14 @@ use alloy_rpc_types_eth::{BlockOverrides, TransactionRequest, state::StateOverri
 use revm::context::TxEnv;
 
 use super::{
-    Node,
     args::{Args, Reply, quantity, reply},
     blocks,
     error::RpcError,
+    node::Node,
 };
 use crate::{
-    Chain,
-    chain::{Env, Mode},
+    chain::Chain,
+    evm::{Env, Mode},
 };
 
 /// `pending` is the latest state at the next block's number and time.

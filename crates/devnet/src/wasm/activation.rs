@@ -1,7 +1,7 @@
 //! The figures that activation gives a program, and the entry prices that follow from them.
 
 use super::{
-    Refusal,
+    refusal::Refusal,
     shape::{Shape, at_most},
 };
 

@@ -2,7 +2,7 @@
 
 use std::io::{Read, Write};
 
-use super::Refusal;
+use super::refusal::Refusal;
 
 const PREFIX: [u8; 3] = [0xef, 0xf0, 0x00];
 const NO_DICTIONARY: u8 = 0;

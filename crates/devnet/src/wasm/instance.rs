@@ -4,15 +4,15 @@
 //! the caller, which has the chain's state, can answer it.
 
 use wasmi::{
-    Caller, Extern, Func, FuncType, Global, Memory, Mutability, ResumableCall,
+    Caller, Extern, Func, FuncType, Global, Memory, Module, Mutability, ResumableCall,
     ResumableCallHostTrap, Store, TrapCode, Val, ValType,
 };
 
 use super::{
-    Ink, Program,
+    imports::{Args, Hook},
+    meter::Ink,
     shape::{ENTRYPOINT, MEMORY},
 };
-use crate::host::{Args, Hook};
 
 /// The most ink that a program holds at once, so that it comes back and can be timed out.
 const INK_IN_HAND: Ink = 1_000_000_000;
@@ -39,16 +39,16 @@ pub(crate) struct Instance {
 }
 
 impl Instance {
-    pub(crate) fn new(program: &Program) -> Result<Self, wasmi::Error> {
-        let mut store = Store::new(program.module.engine(), None);
+    pub(super) fn new(module: &Module, hooks: &[&'static Hook]) -> Result<Self, wasmi::Error> {
+        let mut store = Store::new(module.engine(), None);
         let ink = Global::new(&mut store, Val::I64(0), Mutability::Var);
         let scratch = Global::new(&mut store, Val::I32(0), Mutability::Var);
         let refill = Func::wrap(&mut store, |caller: Caller<'_, _>| suspend(caller, Event::Refill));
         // wasmi takes the imports kind by kind, functions first.
         let mut imports = vec![Extern::Func(refill)];
-        imports.extend(program.imports.iter().map(|hook| Extern::Func(import(&mut store, hook))));
+        imports.extend(hooks.iter().map(|hook| Extern::Func(import(&mut store, hook))));
         imports.extend([Extern::Global(ink), Extern::Global(scratch)]);
-        let instance = wasmi::Instance::new(&mut store, &program.module, &imports)?;
+        let instance = wasmi::Instance::new(&mut store, module, &imports)?;
         let memory = instance.get_memory(&store, MEMORY).expect("checked on loading");
         let entrypoint = instance.get_func(&store, ENTRYPOINT).expect("checked on loading");
         Ok(Self { store, memory, ink, entrypoint, suspended: None })

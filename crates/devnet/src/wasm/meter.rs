@@ -15,7 +15,7 @@ use wasm_encoder::{
 };
 use wasmparser::{FunctionBody, Operator, Parser};
 
-use super::{Refusal, shape::Shape};
+use super::{refusal::Refusal, shape::Shape};
 
 pub(crate) const INK_PER_GAS: u64 = 10_000;
 pub(crate) type Ink = u64;

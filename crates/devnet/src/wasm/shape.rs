@@ -5,8 +5,10 @@ use wasmparser::{
     Validator, WasmFeatures,
 };
 
-use super::Refusal;
-use crate::host::{Hook, PAY_FOR_MEMORY_GROW};
+use super::{
+    imports::{Hook, Request},
+    refusal::Refusal,
+};
 
 pub(crate) const MAX_PAGES: u64 = 128;
 pub(super) const ENTRYPOINT: &str = "user_entrypoint";
@@ -118,9 +120,10 @@ impl Shape {
     }
 
     fn check_interface(&mut self) -> Result<(), Refusal> {
-        let Some(pay) = self.imports.iter().position(|hook| hook.name == PAY_FOR_MEMORY_GROW)
+        let Some(pay) =
+            self.imports.iter().position(|hook| hook.request == Request::PayForMemoryGrow)
         else {
-            return refuse(format!("the program must import {PAY_FOR_MEMORY_GROW}"));
+            return refuse("the program must import pay_for_memory_grow");
         };
         self.pay_for_memory_grow = pay as u32;
         if !self.exports_memory {

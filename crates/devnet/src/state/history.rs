@@ -17,7 +17,7 @@ fn value_at<T>(history: &History<T>, block: u64) -> Option<&T> {
 }
 
 #[derive(Clone, Default)]
-pub(super) struct State {
+pub(crate) struct State {
     accounts: AddressMap<History<AccountInfo>>,
     storage: AddressMap<HashMap<U256, History<U256>>>,
     /// Every write in order: an account, or one of its slots.
@@ -25,33 +25,33 @@ pub(super) struct State {
 }
 
 impl State {
-    pub(super) fn account(&self, address: Address, block: u64) -> AccountInfo {
+    pub(crate) fn account(&self, address: Address, block: u64) -> AccountInfo {
         let history = self.accounts.get(&address);
         history.and_then(|history| value_at(history, block)).cloned().unwrap_or_default()
     }
 
-    pub(super) fn slot(&self, address: Address, slot: U256, block: u64) -> U256 {
+    pub(crate) fn slot(&self, address: Address, slot: U256, block: u64) -> U256 {
         let history = self.storage.get(&address).and_then(|slots| slots.get(&slot));
         history.and_then(|history| value_at(history, block)).copied().unwrap_or_default()
     }
 
-    pub(super) fn nonzero_slots(&self, address: Address) -> BTreeMap<U256, U256> {
+    pub(crate) fn nonzero_slots(&self, address: Address) -> BTreeMap<U256, U256> {
         let slots = self.storage.get(&address).into_iter().flatten();
         let latest = slots.filter_map(|(slot, history)| Some((*slot, history.last()?.1)));
         latest.filter(|(_, value)| !value.is_zero()).collect()
     }
 
-    pub(super) fn set_account(&mut self, address: Address, account: AccountInfo, block: u64) {
+    pub(crate) fn set_account(&mut self, address: Address, account: AccountInfo, block: u64) {
         self.accounts.entry(address).or_default().push((block, account));
         self.writes.push((address, None));
     }
 
-    pub(super) fn set_slot(&mut self, address: Address, slot: U256, value: U256, block: u64) {
+    pub(crate) fn set_slot(&mut self, address: Address, slot: U256, value: U256, block: u64) {
         self.storage.entry(address).or_default().entry(slot).or_default().push((block, value));
         self.writes.push((address, Some(slot)));
     }
 
-    pub(super) fn commit(&mut self, changes: EvmState, block: u64) {
+    pub(crate) fn commit(&mut self, changes: EvmState, block: u64) {
         for (address, mut account) in changes {
             // Since Cancun only a new contract can be destroyed, so it has no stored slots.
             if account.is_selfdestructed() {
@@ -67,12 +67,12 @@ impl State {
         }
     }
 
-    pub(super) fn write_count(&self) -> usize {
+    pub(crate) fn write_count(&self) -> usize {
         self.writes.len()
     }
 
     /// Undoes all but the first `count` writes.
-    pub(super) fn truncate(&mut self, count: usize) {
+    pub(crate) fn truncate(&mut self, count: usize) {
         for (address, slot) in self.writes.split_off(count) {
             match slot {
                 None => undo(&mut self.accounts, address),
@@ -95,6 +95,6 @@ where
 }
 
 /// Any bytes as code: an EIP-7702 delegation where they are one.
-pub(super) fn bytecode(code: Bytes) -> Bytecode {
+pub(crate) fn bytecode(code: Bytes) -> Bytecode {
     Bytecode::new_raw_checked(code.clone()).unwrap_or_else(|_| Bytecode::new_legacy(code))
 }

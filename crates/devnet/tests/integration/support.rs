@@ -90,7 +90,7 @@ pub(crate) enum Kind {
 }
 
 /// Takes an address and its input, and calls it with the value and all the gas.
-/// Returns a status byte, 0 for success, and the callee's data.
+/// Returns a status byte, 0 for success and 2 for failure, and the callee's data.
 pub(crate) fn wasm_forwarder(kind: Kind) -> String {
     let (hook, value) = match kind {
         Kind::Call => ("call_contract", "(i32.const 900)"),
@@ -115,7 +115,7 @@ pub(crate) fn evm_forwarder(kind: Kind) -> Bytes {
     };
     let copy_input = "6014360360145f37";
     let call = format!("5f5f601436035f{value}5f3560601c5a{opcode}");
-    let return_status_and_data = "155f533d5f60013e3d6001015ff3";
+    let return_status_and_data = "1560011b5f533d5f60013e3d6001015ff3";
     hex::decode(format!("{copy_input}{call}{return_status_and_data}")).unwrap().into()
 }
 

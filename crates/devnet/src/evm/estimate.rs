@@ -4,8 +4,8 @@ use std::time::Instant;
 
 use revm::context::TxEnv;
 
-use super::{Env, Mode, Outcome};
-use crate::Error;
+use super::execute::{Env, Mode, Outcome};
+use crate::error::Error;
 
 /// The search ends within this fraction of the least limit that works.
 const PRECISION: u64 = 128;
@@ -15,7 +15,7 @@ const HEADROOM: u64 = 2_310;
 impl Env<'_> {
     /// The estimate, or the outcome of a transaction that fails with all the gas it may have.
     pub(crate) fn estimate(self, tx: &TxEnv) -> Result<Result<u64, Outcome>, Error> {
-        let (config, started) = (&self.view.chain.config, Instant::now());
+        let (config, started) = (self.config, Instant::now());
         let run = |gas_limit: u64| self.execute(TxEnv { gas_limit, ..tx.clone() }, Mode::Simulated);
         let mut enough = tx.gas_limit.min(config.gas_limit);
         let ample = run(enough)?;

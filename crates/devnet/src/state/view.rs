@@ -1,6 +1,6 @@
 //! The state after one block, with a call's overrides on top, as revm reads it.
 
-use std::convert::Infallible;
+use std::{convert::Infallible, sync::Arc};
 
 use alloy_primitives::{Address, B256, Bytes, U256};
 use alloy_rpc_types_eth::state::{AccountOverride, StateOverride};
@@ -9,12 +9,16 @@ use revm::{
     state::{AccountInfo, Bytecode},
 };
 
-use super::{Chain, state::bytecode};
+use super::{
+    block::Block,
+    history::{State, bytecode},
+};
 
 #[derive(Clone, Copy)]
 pub(crate) struct View<'a> {
-    pub(super) chain: &'a Chain,
-    pub(super) block: u64,
+    pub(crate) state: &'a State,
+    pub(crate) blocks: &'a [Arc<Block>],
+    pub(crate) block: u64,
     pub(crate) overrides: Option<&'a StateOverride>,
 }
 
@@ -24,7 +28,7 @@ impl View<'_> {
     }
 
     pub(crate) fn account(&self, address: Address) -> AccountInfo {
-        let mut account = self.chain.state.account(address, self.block);
+        let mut account = self.state.account(address, self.block);
         if let Some(changes) = self.override_of(address) {
             account.balance = changes.balance.unwrap_or(account.balance);
             account.nonce = changes.nonce.unwrap_or(account.nonce);
@@ -40,7 +44,7 @@ impl View<'_> {
     }
 
     pub(crate) fn slot(&self, address: Address, slot: U256) -> U256 {
-        let stored = || self.chain.state.slot(address, slot, self.block);
+        let stored = || self.state.slot(address, slot, self.block);
         let word = |value: &B256| U256::from_be_bytes(value.0);
         match self.override_of(address) {
             Some(AccountOverride { state: Some(all), .. }) => {
@@ -70,6 +74,7 @@ impl Database for View<'_> {
     }
 
     fn block_hash(&mut self, number: u64) -> Result<B256, Infallible> {
-        Ok(self.chain.block(number).map(|block| block.header.hash()).unwrap_or_default())
+        let block = usize::try_from(number).ok().and_then(|number| self.blocks.get(number));
+        Ok(block.map(|block| block.header.hash()).unwrap_or_default())
     }
 }

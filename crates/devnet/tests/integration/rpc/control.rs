@@ -1,12 +1,13 @@
 //! Snapshots, time travel, edits of state and the Stylus switches.
 
-use alloy_primitives::{Bytes, U256, hex};
+use alloy_primitives::{Bytes, U256, hex, keccak256};
 use alloy_sol_types::{SolCall, SolError, sol};
 
 use super::*;
 
 sol! {
     function activationGas() returns (uint64);
+    function codehashKeepalive(bytes32 codehash);
     error ProgramNeedsUpgrade(uint16 version, uint16 stylusVersion);
 }
 
@@ -62,10 +63,12 @@ async fn time_moves_forward_on_request_and_never_back() {
 }
 
 #[tokio::test]
-async fn balance_and_code_can_be_set() {
+async fn balance_storage_and_code_can_be_set() {
     let (_server, node) = start().await;
     node.ok("anvil_setBalance", json!([ALICE, "0x5"])).await;
     assert_eq!(node.ok("eth_getBalance", json!([ALICE])).await, "0x5");
+    node.ok("anvil_setStorageAt", json!([ALICE, "0x1", hex::encode_prefixed(word(7))])).await;
+    assert_eq!(node.provider.get_storage_at(ALICE, U256::ONE).await.unwrap(), 7);
     for code in ["0xef0100", "0x", "0x475f5260205ff3"] {
         node.ok("anvil_setCode", json!([ALICE, code])).await;
         assert_eq!(node.ok("eth_getCode", json!([ALICE])).await, code);
@@ -121,4 +124,41 @@ async fn a_new_stylus_version_stops_a_program_until_it_is_activated_again() {
     assert!(node.send(activation(program)).await.status());
     assert_eq!(node.provider.call(version).await.unwrap()[..], word(3));
     assert_eq!(node.provider.call(request(tx(program, []))).await.unwrap()[..32], word(7));
+}
+
+#[tokio::test]
+async fn a_stopped_program_behind_a_delegate_call_fails_with_no_data_and_burns_its_gas() {
+    let (_server, node) = start().await;
+    let program = node.deploy(STORE).await;
+    // Delegates to the program with all its gas, and reverts with the program's data if that fails.
+    let proxy = format!("5f5f5f5f73{program:x}5af43d5f5f3e6026573d5ffd5b");
+    let proxy = node.create(&hex::decode(proxy).unwrap()).await;
+    node.ok("eth_call", json!([{"to": proxy}])).await;
+    node.ok("devnet_bumpStylusVersion", json!([])).await;
+    node.ok("devnet_setActivationPaused", json!([true])).await;
+
+    let error = node.fails("eth_call", json!([{"to": proxy}]), "reverted").await;
+    assert_eq!(error, json!({"code": 3, "message": "execution reverted", "data": "0x"}));
+    let receipt = node.send(Tx { gas: Some(21_000 + 6_400_000), ..tx(proxy, []) }).await;
+    assert!(!receipt.status());
+    assert!((6_300_000..6_300_100).contains(&(receipt.gas_used - 21_000)), "{receipt:?}");
+
+    let restart = Tx { gas: Some(30_000_000), ..activation(program) };
+    assert!(!node.send(restart.clone()).await.status());
+    node.ok("devnet_setActivationPaused", json!([false])).await;
+    assert!(node.send(restart).await.status());
+    node.ok("eth_call", json!([{"to": proxy}])).await;
+}
+
+#[tokio::test]
+async fn a_keepalive_works_during_a_pause() {
+    let (_server, node) = start().await;
+    let program = node.deploy(STORE).await;
+    let codehash = keccak256(node.provider.get_code_at(program).await.unwrap());
+    node.ok("devnet_setActivationPaused", json!([true])).await;
+    node.ok("evm_increaseTime", json!([300 * 86_400])).await;
+    let keepalive = tx(ARB_WASM, codehashKeepaliveCall { codehash }.abi_encode());
+    assert!(node.send(Tx { value: ETHER, ..keepalive }).await.status());
+    node.ok("evm_increaseTime", json!([300 * 86_400])).await;
+    assert!(node.send(tx(program, [])).await.status());
 }

@@ -14,15 +14,14 @@ use revm::{
     state::EvmState,
 };
 
-use super::{
-    View,
-    block::{BASE_FEE, COINBASE},
-};
+use super::frames;
 use crate::{
-    Error, Profile,
-    evm::{self, Ctx, Shared},
-    host::Pages,
-    profile::Tally,
+    config::Config,
+    context::{Ctx, Shared},
+    error::Error,
+    profile::{Profile, Tally},
+    state::{BASE_FEE, COINBASE, View},
+    wasm::Pages,
 };
 
 /// An unsigned transaction. It may come from any address, and its gas is free.
@@ -87,6 +86,8 @@ pub(crate) enum Mode {
 /// The state and the block in which a transaction runs.
 #[derive(Clone, Copy)]
 pub(crate) struct Env<'a> {
+    pub(crate) config: &'a Config,
+    pub(crate) rules: &'a CfgEnv,
     pub(crate) view: View<'a>,
     pub(crate) number: u64,
     pub(crate) timestamp: u64,
@@ -98,12 +99,12 @@ pub(crate) struct Executed {
     pub(crate) gas_spent: u64,
     pub(crate) failed_frames: u64,
     pub(crate) profile: Option<Profile>,
-    pub(super) changes: EvmState,
+    pub(crate) changes: EvmState,
 }
 
 impl<'a> Env<'a> {
     pub(crate) fn execute(self, tx: TxEnv, mode: Mode) -> Result<Executed, Error> {
-        let config = &self.view.chain.config;
+        let config = self.config;
         let simulated = matches!(mode, Mode::Simulated | Mode::Profiled);
         let mut shared = Shared {
             started: Instant::now(),
@@ -116,7 +117,7 @@ impl<'a> Env<'a> {
         };
         let ctx = self.context(tx, mode);
         let intrinsic = ctx.cfg.gas_params.initial_tx_gas_for_tx(&ctx.tx, None).initial_total_gas();
-        let (result, changes) = match evm::transact(ctx, &mut shared) {
+        let (result, changes) = match frames::transact(ctx, &mut shared) {
             Err(_) if shared.timed_out() => return Err(Error::Timeout(shared.timeout)),
             other => other?,
         };
@@ -128,10 +129,9 @@ impl<'a> Env<'a> {
     }
 
     fn context(self, mut tx: TxEnv, mode: Mode) -> Ctx<'a> {
-        let chain = self.view.chain;
-        let mut cfg = chain.rules.clone();
+        let mut cfg = self.rules.clone();
         if mode != Mode::Signed {
-            tx.gas_limit = tx.gas_limit.min(chain.config.gas_limit);
+            tx.gas_limit = tx.gas_limit.min(self.config.gas_limit);
             cfg.disable_nonce_check = true;
             cfg.disable_base_fee = true;
             cfg.disable_eip3607 = true;
@@ -140,7 +140,7 @@ impl<'a> Env<'a> {
             number: U256::from(self.number),
             timestamp: U256::from(self.timestamp),
             beneficiary: COINBASE,
-            gas_limit: chain.config.gas_limit,
+            gas_limit: self.config.gas_limit,
             basefee: BASE_FEE,
             prevrandao: Some(B256::with_last_byte(1)),
             ..BlockEnv::default()
@@ -151,7 +151,7 @@ impl<'a> Env<'a> {
 }
 
 /// Prague, for EIP-7702, but with no EIP-7623 calldata floor: Arbitrum has none.
-pub(super) fn rules(chain_id: u64) -> CfgEnv {
+pub(crate) fn rules(chain_id: u64) -> CfgEnv {
     let mut cfg = CfgEnv::new_with_spec(SpecId::PRAGUE).with_chain_id(chain_id);
     let floor = [GasId::tx_floor_cost_per_token(), GasId::tx_floor_cost_base_gas()];
     cfg.gas_params.override_gas(floor.map(|price| (price, 0)));

@@ -1,10 +1,10 @@
 //! The price of wasm memory, which all programs of a transaction share.
 
-use crate::wasm::MAX_PAGES;
+use super::shape::MAX_PAGES;
 
 #[derive(Default)]
 pub(crate) struct Pages {
-    pub(super) now: u64,
+    pub(crate) now: u64,
     most: u64,
 }
 
@@ -13,7 +13,7 @@ impl Pages {
     pub(crate) const GAS_EACH: u64 = 1_000;
 
     /// Opens more pages and returns their gas, or nothing past the limit.
-    pub(super) fn open(&mut self, pages: u64) -> Option<u64> {
+    pub(crate) fn open(&mut self, pages: u64) -> Option<u64> {
         let now = Some(self.now + pages).filter(|&now| now <= MAX_PAGES)?;
         let most = self.most.max(now);
         let paid = |pages: u64| pages.saturating_sub(Self::FREE);

@@ -3,16 +3,12 @@
 //! A program that calls out is suspended while revm's own loop runs the callee, so deep
 //! calls never deepen the native stack.
 
-use std::{
-    convert::Infallible,
-    time::{Duration, Instant},
-};
+use std::{convert::Infallible, sync::LazyLock};
 
 use alloy_primitives::Address;
 use revm::{
-    Context,
     context::{
-        BlockEnv, CfgEnv, ContextError, Evm, FrameStack, JournalTr, TxEnv,
+        ContextError, Evm, FrameStack, JournalTr,
         result::{EVMError, ExecutionResult},
     },
     handler::{
@@ -23,41 +19,28 @@ use revm::{
         CallInputs, CallScheme, FrameInput, InterpreterAction, interpreter::EthInterpreter,
         interpreter_action::FrameInit,
     },
+    precompile::{Precompiles, secp256r1::P256VERIFY_OSAKA},
     state::EvmState,
 };
 
 use crate::{
     arbos,
-    chain::View,
-    host::{Pages, Running},
-    profile::Tally,
+    context::{Ctx, Shared},
+    host::Running,
     wasm,
 };
 
-pub(crate) type Ctx<'db> = Context<BlockEnv, TxEnv, CfgEnv, View<'db>>;
 type Fatal = ContextError<Infallible>;
 
-/// What all frames of one transaction share, beside revm's context.
-pub(crate) struct Shared {
-    pub(crate) started: Instant,
-    pub(crate) timeout: Duration,
-    pub(crate) may_activate: bool,
-    pub(crate) pages: Pages,
-    pub(crate) tally: Option<Tally>,
-    /// How many frames have reverted or halted.
-    pub(crate) failed_frames: u64,
-    /// Why the frame that ran last halted, where revm has no word for it.
-    pub(crate) halt: Option<String>,
-}
-
-impl Shared {
-    pub(crate) fn timed_out(&self) -> bool {
-        self.started.elapsed() > self.timeout
-    }
-}
+/// Prague's, and P-256 verification at 0x100 as EIP-7951 has it.
+static ETHEREUM_PRECOMPILES: LazyLock<Precompiles> = LazyLock::new(|| {
+    let mut precompiles = Precompiles::prague().clone();
+    precompiles.extend([P256VERIFY_OSAKA]);
+    precompiles
+});
 
 /// Runs the context's transaction, and returns its result with the state that it touched.
-pub(crate) fn transact(
+pub(super) fn transact(
     ctx: Ctx<'_>,
     shared: &mut Shared,
 ) -> Result<(ExecutionResult, EvmState), EVMError<Infallible>> {
@@ -66,7 +49,7 @@ pub(crate) fn transact(
         ctx,
         inspector: (),
         instruction: EthInstructions::new_mainnet_with_spec(spec),
-        precompiles: EthPrecompiles::new(spec),
+        precompiles: EthPrecompiles { precompiles: &ETHEREUM_PRECOMPILES, spec },
         frame_stack: FrameStack::new(),
     };
     let mut evm = StylusEvm { inner, shared, open: Vec::new() };

@@ -4,6 +4,7 @@ mod control;
 mod history;
 mod logs;
 mod simulation;
+mod subscriptions;
 mod transactions;
 mod transport;
 

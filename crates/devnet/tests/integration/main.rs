@@ -4,6 +4,7 @@ mod activation;
 mod binary;
 mod calls;
 mod chain;
+mod contracts;
 mod fuzz;
 mod host_calls;
 mod lifetime;

@@ -6,7 +6,7 @@ use stylus_devnet::{Chain, Tx};
 use crate::support::*;
 
 const OK: u8 = 0;
-const FAILED: u8 = 1;
+const FAILED: u8 = 2;
 
 /// One forwarder in wasm and one in EVM code.
 fn forwarders(chain: &mut Chain, kind: Kind) -> [Address; 2] {

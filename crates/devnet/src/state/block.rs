@@ -11,7 +11,7 @@ use alloy_primitives::{Address, B256, U256, address};
 /// 0.1 gwei, and it never moves.
 pub(crate) const BASE_FEE: u64 = 100_000_000;
 /// Arbitrum's sequencer address, which spells "sequencer".
-pub(super) const COINBASE: Address = address!("a4b000000000000000000073657175656e636572");
+pub(crate) const COINBASE: Address = address!("a4b000000000000000000073657175656e636572");
 
 pub(crate) struct Block {
     pub(crate) header: Sealed<Header>,
@@ -25,7 +25,7 @@ pub(crate) struct Mined {
 }
 
 impl Block {
-    pub(super) fn new(
+    pub(crate) fn new(
         parent: Option<&Self>,
         timestamp: u64,
         gas_limit: u64,
@@ -52,7 +52,7 @@ impl Block {
     }
 
     /// The hashes by which it is looked up: its own, and its transaction's.
-    pub(super) fn hashes(&self) -> impl Iterator<Item = B256> {
+    pub(crate) fn hashes(&self) -> impl Iterator<Item = B256> {
         [Some(self.header.hash()), self.tx_hash()].into_iter().flatten()
     }
 
