@@ -23,6 +23,10 @@ need_node_modules() {
   touch "$root/node_modules/.package-lock.json"
 }
 
+need_chromium() {
+  [[ -n ${CHROMIUM:-} ]] || command -v chromium >/dev/null || apt_install chromium fonts-dejavu-core
+}
+
 need_cargo_stylus() {
   local version=0.10.10
   [[ $(cargo stylus --version 2>/dev/null) == *" $version" ]] && return
