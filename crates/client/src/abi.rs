@@ -2,4 +2,3 @@
 #![allow(missing_docs, reason = "the macro leaves fields undocumented")]
 
 alloy::sol!("../../abi/ISessionKeyRegistry.sol");
-alloy::sol!(function cancelSignedLogins(););

@@ -83,7 +83,7 @@ impl Calls {
 
     /// Voids every login that the sender has signed and nobody has sent.
     pub fn cancel_signed_logins(self) -> Call {
-        self.encode(crate::abi::cancelSignedLoginsCall {})
+        self.encode(abi::cancelSignedLoginsCall {})
     }
 
     /// A signed login, with its signature as it is.

@@ -124,9 +124,12 @@ pub enum Error {
     Unconfirmed { hash: B256 },
     #[error("transaction {hash} was sent and may be mined, but its receipt can't be read: {cause}")]
     UnreadableReceipt { hash: B256, cause: Box<Error> },
-    /// `Unconfirmed`, where the node signs and never gave the hash.
-    #[error("the node did not say if it sent the transaction of {sender} with nonce {nonce}")]
-    Unanswered { sender: Address, nonce: u64 },
+    /// The hash is `None` where the node signs, and never gave it.
+    #[error(
+        "the node never confirmed that it has {}, which may still go through: {cause}",
+        .hash.map_or("the transaction".to_owned(), |hash| format!("transaction {hash}"))
+    )]
+    Unacknowledged { hash: Option<B256>, cause: Box<Error> },
     #[error("the node is behind: it lacks block {needed} so far")]
     Behind { needed: u64 },
     #[error("the cached expiries are not current: {cause}")]

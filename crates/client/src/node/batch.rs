@@ -57,9 +57,7 @@ impl<P: Provider<N>, N: Network> Node<P, N> {
                         Err(error) if error.is_passing() => passing = Some(error),
                         Err(error) if places.len() == 1 || error.is_refusal() => return Err(error),
                         // Alone, the request will show whether the batch was at fault.
-                        Err(_) => {
-                            drop(self.memory.refused_batches.fetch_max(refusals + 1, Relaxed))
-                        }
+                        Err(_) => _ = self.memory.refused_batches.fetch_max(refusals + 1, Relaxed),
                     }
                 }
             }

@@ -1,25 +1,17 @@
-//! The chain's present: its head and its time.
+//! The chain's head, its blocks and its accounts.
 
 use std::sync::atomic::Ordering::Relaxed;
 
 use alloy::{
     eips::BlockNumberOrTag,
-    network::{Network, TransactionBuilder},
-    primitives::{Address, B256, Bytes, U64, U256, address, bytes},
+    network::Network,
+    primitives::{Address, B256, Bytes, U64, U256},
     providers::Provider,
-    sol,
 };
-use jiff::Timestamp;
 use serde::{Deserialize, Deserializer};
 
 use super::Node;
 use crate::{Error, Result};
-
-const MULTICALL3: Address = address!("0xcA11bde05977b3631167028862bE2a173976CA11");
-
-sol! {
-    function getCurrentBlockTimestamp() external view returns (uint64);
-}
 
 /// The fields of a block that every chain has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
@@ -39,37 +31,7 @@ fn quantity<'a, D: Deserializer<'a>>(json: D) -> Result<u64, D::Error> {
     U64::deserialize(json).map(|number| number.to())
 }
 
-/// The time by which the chain would judge an expiry now, in Unix seconds.
-///
-/// An idle Arbitrum chain makes no blocks, so its latest one may be hours old. This asks for the
-/// timestamp that a pending call sees. Only where the node refuses every such call, it takes the
-/// later of the latest block's time and this machine's.
-pub async fn chain_time<N: Network>(provider: &impl Provider<N>) -> Result<u64> {
-    Node::new(provider.root()).time().await
-}
-
 impl<P: Provider<N>, N: Network> Node<P, N> {
-    /// See [`chain_time`].
-    pub(crate) async fn time(&self) -> Result<u64> {
-        // TIMESTAMP, MSTORE at 0, RETURN from 24 to 32.
-        let code =
-            N::TransactionRequest::default().with_deploy_code(bytes!("0x4260005260086018f3"));
-        // Twice, because a passing failure in unknown words looks like a refusal.
-        for _ in 0..2 {
-            match self.ask(|| self.provider.root().call(code.clone())).await {
-                Ok(answer) if answer.len() == 8 => return Ok(U256::from_be_slice(&answer).to()),
-                Err(error) if !error.is_from_node() => return Err(error),
-                _ => {}
-            }
-        }
-        match self.read(MULTICALL3, &getCurrentBlockTimestampCall).await {
-            Err(error) if error.is_from_node() => {}
-            answer => return answer,
-        }
-        let clock = Timestamp::now().as_second().unsigned_abs();
-        Ok(self.latest().await?.timestamp.max(clock))
-    }
-
     /// The latest block's number, from a node that has every block seen so far.
     pub(crate) async fn head(&self) -> Result<u64> {
         self.retry(|| async {

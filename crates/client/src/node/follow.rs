@@ -46,8 +46,8 @@ enum Hint {
 }
 
 impl Hint {
-    fn of(answer: &Result<B256>) -> Self {
-        let Err(error) = answer else { return Self::Accepted };
+    fn of(complaint: Option<&Error>) -> Self {
+        let Some(error) = complaint else { return Self::Accepted };
         let text = error.to_string();
         if says(&text, &["already known", "known transaction", "already imported", "in mpool"]) {
             Self::Accepted
@@ -63,38 +63,52 @@ impl Hint {
     }
 }
 
+/// What is known of a transaction on its way.
+struct Trace {
+    hash: Option<B256>,
+    /// The node's last answer to it, unless that was to take it.
+    complaint: Option<Error>,
+}
+
+impl Trace {
+    fn note(&mut self, answer: Result<B256>) {
+        self.hash = answer.as_ref().ok().copied().or(self.hash);
+        self.complaint = answer.err();
+    }
+}
+
 impl<P: Provider<N>, N: Network> Node<P, N> {
     pub(super) async fn follow(
         &self,
         outgoing: Outgoing<'_, N::TransactionRequest>,
         answer: Result<B256>,
     ) -> Result<Fate> {
-        let signed = outgoing.transaction.signed.as_ref().map(|(_, hash)| *hash);
-        let mut hash = signed.or(answer.as_ref().ok().copied());
-        let fate = self.poll(&outgoing, answer, &mut hash);
-        let fate = timeout(self.options.receipt_timeout, fate).await;
-        let Transaction { sender, nonce, .. } = *outgoing.transaction;
-        fate.unwrap_or_else(|_| match hash {
-            Some(hash) => Err(Error::Unconfirmed { hash }),
-            None => Err(Error::Unanswered { sender, nonce }),
-        })
+        let hash = outgoing.transaction.signed.as_ref().map(|(_, hash)| *hash);
+        let mut trace = Trace { hash, complaint: None };
+        trace.note(answer);
+        match timeout(self.options.receipt_timeout, self.poll(&outgoing, &mut trace)).await {
+            Ok(fate) => fate,
+            Err(_) => Err(match (trace.hash, trace.complaint) {
+                (hash, Some(cause)) => Error::Unacknowledged { hash, cause: Box::new(cause) },
+                (hash, None) => Error::Unconfirmed { hash: hash.unwrap_or_default() },
+            }),
+        }
     }
 
     async fn poll(
         &self,
         outgoing: &Outgoing<'_, N::TransactionRequest>,
-        mut answer: Result<B256>,
-        hash: &mut Option<B256>,
+        trace: &mut Trace,
     ) -> Result<Fate> {
         let Outgoing { transaction, request, is_poor } = *outgoing;
         let (start, grace) = (Instant::now(), SETTLING.min(self.options.receipt_timeout / 2));
         let mut resending = Backoff::new(Duration::MAX);
         let (mut may_have_arrived, mut is_in_a_block) = (false, false);
         loop {
-            let hint = if is_in_a_block { Hint::Accepted } else { Hint::of(&answer) };
+            let hint = Hint::of(trace.complaint.as_ref());
             let is_settled = start.elapsed() >= grace;
             may_have_arrived |= matches!(hint, Hint::Accepted | Hint::Unclear);
-            if let Some(hash) = *hash {
+            if let Some(hash) = trace.hash {
                 match self.receipt(hash).await {
                     Ok(Some(mined)) => return Ok(Fate::Mined(mined)),
                     Err(error) if !error.is_passing() && is_settled && hint == Hint::Accepted => {
@@ -103,48 +117,39 @@ impl<P: Provider<N>, N: Network> Node<P, N> {
                     _ => {}
                 }
             }
-            if is_in_a_block || (hint == Hint::Accepted && !is_settled) {
-                sleep(POLL_INTERVAL).await;
-                continue;
-            }
-
-            match self.slot(transaction.sender, transaction.nonce).await {
-                Ok(Slot::Free) => {}
-                Ok(Slot::Taken(taker)) => {
+            let slot = match is_in_a_block || (hint == Hint::Accepted && !is_settled) {
+                true => Slot::Unknown,
+                false => self.slot(transaction).await.unwrap_or(Slot::Unknown),
+            };
+            let was_foreseen = is_poor && matches!(trace.complaint, Some(Error::InsufficientFunds));
+            match (slot, hint) {
+                (Slot::Taken(taker), _) => {
                     // The node may have signed it anew, or its sender have raised the price.
-                    let could_differ = transaction.signed.is_none() || answer.is_ok();
+                    let could_differ = transaction.signed.is_none() || trace.complaint.is_none();
                     let is_same = taker.does(request.to(), request.value(), request.input());
-                    if *hash != Some(taker.hash) && !(could_differ && is_same) {
+                    if trace.hash != Some(taker.hash) && !(could_differ && is_same) {
                         return Ok(Fate::NonceTaken);
                     }
-                    (*hash, is_in_a_block) = (Some(taker.hash), true);
-                    continue;
+                    trace.note(Ok(taker.hash));
+                    is_in_a_block = true;
                 }
-                Ok(Slot::Unknown) | Err(_) => {
-                    sleep(POLL_INTERVAL).await;
-                    continue;
+                (Slot::Free, Hint::Refused) if is_settled || was_foreseen => {
+                    match (trace.hash, self.is_known(trace.hash).await) {
+                        (Some(hash), Ok(true)) => trace.note(Ok(hash)),
+                        (_, Err(error)) if error.is_passing() => {}
+                        _ => return Err(trace.complaint.take().expect("a refusal is a complaint")),
+                    }
                 }
-            }
-
-            let was_foreseen = is_poor && matches!(answer, Err(Error::InsufficientFunds));
-            match hint {
-                Hint::Refused if is_settled || was_foreseen => match *hash {
-                    Some(hash) if self.may_know(hash).await => answer = Ok(hash),
-                    _ => return Err(answer.expect_err("a refusal is an error")),
-                },
-                Hint::NonceGap if is_settled && !may_have_arrived => return Ok(Fate::NonceTooHigh),
-                Hint::Accepted | Hint::Refused => sleep(POLL_INTERVAL).await,
-                Hint::NonceUsed if !is_settled => sleep(POLL_INTERVAL).await,
-                Hint::Unclear | Hint::NonceUsed | Hint::NonceGap => {
+                (Slot::Free, Hint::NonceGap) if is_settled && !may_have_arrived => {
+                    return Ok(Fate::NonceTooHigh);
+                }
+                (Slot::Free, Hint::NonceUsed) if !is_settled => sleep(POLL_INTERVAL).await,
+                (Slot::Free, Hint::Unclear | Hint::NonceUsed | Hint::NonceGap) => {
                     resending.pause().await;
-                    answer = self.broadcast(transaction, request).await;
-                    *hash = answer.as_ref().ok().copied().or(*hash);
+                    trace.note(self.broadcast(transaction, request).await);
                 }
+                _ => sleep(POLL_INTERVAL).await,
             }
         }
-    }
-
-    async fn may_know(&self, hash: B256) -> bool {
-        self.knows(hash).await.unwrap_or_else(|error| error.is_passing())
     }
 }

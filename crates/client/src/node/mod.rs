@@ -1,11 +1,12 @@
 //! Calls and transactions, whatever the contract, on nodes that fail and lag.
 //!
-//! Reading: `retry` waits out passing failures, `chain` has the head and the time, `read` and
-//! `batch` make calls. Sending: `gas` prices a transaction, `sign` gives it a nonce, `send` and
-//! `follow` find out what became of it, and `receipt` reads the outcome.
+//! Reading: `retry` waits out passing failures, `chain` has the head, `clock` the time, and
+//! `read` and `batch` make calls. Sending: `gas` prices a transaction, `sign` gives it a nonce,
+//! `send` and `follow` find out what became of it, and `receipt` reads the outcome.
 
 mod batch;
 mod chain;
+mod clock;
 mod follow;
 mod gas;
 mod read;
@@ -31,7 +32,7 @@ use alloy::{
     providers::{Provider, RootProvider},
     sol_types::SolCall,
 };
-pub use chain::chain_time;
+pub use clock::chain_time;
 pub use gas::Cost;
 pub(crate) use gas::MAX_TRANSACTION_GAS;
 pub use receipt::Receipt;
@@ -79,6 +80,8 @@ pub(crate) struct Node<P, N> {
 #[derive(Debug, Default)]
 struct Memory {
     has_answered: AtomicBool,
+    /// Pending calls have been seen to keep a block's time.
+    lacks_clock: AtomicBool,
     /// The highest block seen. A node below it is behind.
     height: AtomicU64,
     /// How often the node has turned a batch down for its size.

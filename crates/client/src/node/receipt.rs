@@ -106,7 +106,8 @@ impl<P: Provider<N>, N: Network> Node<P, N> {
     }
 
     /// A missing receipt proves nothing, as its node may be behind. The block that has the nonce does.
-    pub(super) async fn slot(&self, sender: Address, nonce: u64) -> Result<Slot> {
+    pub(super) async fn slot(&self, transaction: &Transaction) -> Result<Slot> {
+        let Transaction { sender, nonce, .. } = *transaction;
         if !self.has_used(sender, nonce).await? {
             return Ok(Slot::Free);
         }

@@ -93,11 +93,12 @@ impl<P: Provider<N>, N: Network> Node<P, N> {
     /// With a stale nonce, a repeated request is signed to the very bytes of the earlier one, whose
     /// receipt would then pass for its own.
     async fn is_old(&self, transaction: &Transaction) -> bool {
-        let Some((_, hash)) = transaction.signed else { return false };
-        matches!(timeout(SETTLING, self.knows(hash)).await, Ok(Ok(true)))
+        let hash = transaction.signed.as_ref().map(|(_, hash)| *hash);
+        matches!(timeout(SETTLING, self.is_known(hash)).await, Ok(Ok(true)))
     }
 
-    pub(super) async fn knows(&self, hash: B256) -> Result<bool> {
+    pub(super) async fn is_known(&self, hash: Option<B256>) -> Result<bool> {
+        let Some(hash) = hash else { return Ok(false) };
         let known: Option<IgnoredAny> = self.ask_for("eth_getTransactionByHash", (hash,)).await?;
         Ok(known.is_some())
     }

@@ -74,7 +74,7 @@ impl<P: Provider<N>, N: Network> Registry<P, N> {
     /// `has_run` is false when the node refused the call for reasons of its own.
     async fn diagnose(&self, selector: Selector, has_run: bool) -> Result<Option<Error>> {
         let address = self.address;
-        let program = Program::new(address, self.provider().root()).with_options(self.node.options);
+        let program = Program::on(address, self.node.root());
         match program.require_active().await {
             Ok(_) | Err(Error::NotAProgram { .. } | Error::NoStylus) => {}
             Err(Error::InactiveBehindFront { .. }) if FRONT_SELECTORS.contains(&selector) => {
@@ -89,8 +89,8 @@ impl<P: Provider<N>, N: Network> Registry<P, N> {
         let is_there = match selector {
             _ if !has_run || SOLIDITY_SELECTORS.contains(&selector) => true,
             // The one function that the first release lacks.
-            crate::abi::cancelSignedLoginsCall::SELECTOR => {
-                self.answers(&crate::abi::cancelSignedLoginsCall {}).await?
+            abi::cancelSignedLoginsCall::SELECTOR => {
+                self.answers(&abi::cancelSignedLoginsCall {}).await?
             }
             _ => self.answers(&abi::eip712DomainCall).await?,
         };

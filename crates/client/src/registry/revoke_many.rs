@@ -13,7 +13,7 @@ use super::{
     steps::{Step, Steps},
     writes::selector,
 };
-use crate::{Error, Receipt, Result};
+use crate::{Error, Receipt, Result, abi::ISessionKeyRegistry as abi};
 
 /// Which of a wallet's keys to revoke.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -131,7 +131,7 @@ impl<P: Provider<N>, N: Network> Registry<P, N> {
     /// The keys, whether the program is stopped, and what can be done about signed logins.
     async fn survey(&self, identity: Address, keys: &Keys) -> Result<(Page, bool, SignedLogins)> {
         let page = self.select(identity, keys).await?;
-        let possible = match self.read(crate::abi::cancelSignedLoginsCall {}).await {
+        let possible = match self.read(abi::cancelSignedLoginsCall {}).await {
             Ok(_) => SignedLogins::Cancelled,
             Err(Error::MissingFunction { .. }) => SignedLogins::Unsupported,
             Err(Error::InactiveBehindFront { .. }) => SignedLogins::ProgramStopped,

@@ -8,10 +8,7 @@ use serde_json::{Value, json};
 use session_key_client::{Error, EventFilter, Expiry, Registry, chain_time, fwss};
 use stylus_devnet::Config;
 
-use crate::{
-    assert_fails,
-    support::{proxy::Action, *},
-};
+use crate::{assert_fails, support::*};
 
 #[tokio::test]
 async fn an_address_without_code_is_an_error_and_gets_no_ether() {
@@ -52,13 +49,16 @@ async fn a_refused_login_leaves_the_next_one_working() {
 }
 
 #[tokio::test]
-async fn a_transaction_over_arbitrums_gas_limit_is_not_sent() {
+async fn arbitrums_gas_limit_is_on_execution_alone() {
     let net = Net::devnet().await;
-    let url = proxy::start(&net.url, |method, _| match method {
-        "eth_estimateGas" => Action::Answer(json!(U256::from(32_000_001))),
-        _ => Action::Pass,
-    });
-    assert_fails!(net.registry_through(&url).revoke_key(key(1), "").await, Error::TooMuchGas);
+    let gateway = net.gateway();
+    let registry = net.registry_through(&gateway.url);
+    gateway.on("eth_estimateGas", usize::MAX, Action::Answer(json!(U256::from(50_000_000))));
+    let too_many = registry.login(key(1), Expiry::NEVER, &permissions(0..1000), "").await;
+    assert_fails!(too_many, Error::TooMuchGas);
+    let hash = registry.revoke_key(key(1), "").await.unwrap().hash;
+    let sent = net.rpc("eth_getTransactionByHash", json!([hash])).await;
+    assert_eq!(sent["gas"], json!(U256::from(60_000_000)));
 }
 
 #[tokio::test]
@@ -75,7 +75,7 @@ async fn a_sender_without_ether_is_told_so() {
 #[tokio::test]
 async fn a_mined_revert_has_its_hash_and_its_cause() {
     let net = Net::devnet().await;
-    let url = proxy::start(&net.url, |method, _| match method {
+    let url = gateway::start(&net.url, |method, _| match method {
         "eth_estimateGas" => Action::Answer(json!("0x80000")),
         _ => Action::Pass,
     });
@@ -91,7 +91,7 @@ async fn a_mined_revert_has_its_hash_and_its_cause() {
 #[tokio::test]
 async fn a_receipt_that_never_comes_leaves_the_hash() {
     let net = Net::devnet().await;
-    let url = proxy::start(&net.url, |method, _| match method {
+    let url = gateway::start(&net.url, |method, _| match method {
         "eth_getTransactionReceipt" => Action::Answer(Value::Null),
         _ => Action::Pass,
     });
@@ -105,7 +105,7 @@ async fn a_receipt_that_never_comes_leaves_the_hash() {
 #[tokio::test]
 async fn the_words_of_a_node_stay_text() {
     let net = Net::devnet().await;
-    let url = proxy::start(&net.url, |_, _| Action::Refuse("no\u{1b}[2J\nway\u{202e}"));
+    let url = gateway::start(&net.url, |_, _| Action::Refuse("no\u{1b}[2J\nway\u{202e}"));
     let error = net.registry_through(&url).probe().await.unwrap_err();
     assert_eq!(error.to_string(), r"the node refused: no\u{1b}[2J\u{a}way\u{202e}");
 }
@@ -113,7 +113,7 @@ async fn the_words_of_a_node_stay_text() {
 #[tokio::test]
 async fn the_time_is_the_latest_blocks_on_a_node_that_runs_no_init_code() {
     let net = Net::devnet().await;
-    let url = proxy::start(&net.url, |method, _| match method {
+    let url = gateway::start(&net.url, |method, _| match method {
         "eth_call" => Action::Refuse("`to` is required"),
         _ => Action::Pass,
     });

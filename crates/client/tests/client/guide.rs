@@ -11,8 +11,8 @@ async fn the_examples_run() -> Result<(), Box<dyn std::error::Error>> {
 
     use alloy::{primitives::U256, providers::ProviderBuilder, signers::local::PrivateKeySigner, sol};
     use session_key_client::{
-        Change, Error, EventFilter, Expiry, Login, Permission, Registry, SessionKey, Signed,
-        chain_time, fwss,
+        Change, Error, EventFilter, Expiry, Keys, Login, Options, Permission, Registry, SessionKey,
+        Signed, SignedLogins, fwss,
     };
     use std::time::Duration;
 
@@ -22,7 +22,7 @@ async fn the_examples_run() -> Result<(), Box<dyn std::error::Error>> {
 
     let key = PrivateKeySigner::random();
     let signer = key.address();
-    let in_an_hour = Expiry::at(chain_time(registry.provider()).await? + 3600);
+    let in_an_hour = Expiry::at(registry.now().await? + 3600);
     let receipt = registry.login(signer, in_an_hour, fwss::ALL, "my-app").await?;
     println!("{} gas in {}", receipt.gas_used, receipt.hash);
 
@@ -57,18 +57,35 @@ async fn the_examples_run() -> Result<(), Box<dyn std::error::Error>> {
         permissions: vec![vote.0],
         origin: "my-app".into(),
         nonce: nonces.login,
-        deadline: U256::from(chain_time(registry.provider()).await? + 600),
+        deadline: U256::from(registry.now().await? + 600),
     };
-    let signed = Signed::new(login, &registry.eip712_domain().await?, &wallet).await?;
+    let domain = registry.eip712_domain().await?;
+    println!("{:#}", login.typed_data(&domain));
+    let signed = Signed::new(login, &domain, &wallet).await?;
     registry.login_with_signature(&signed).await?;
 
-    for signer in registry.session_keys(identity).await? {
-        for grant in registry.grants_of(identity, signer).await? {
-            println!("{signer} holds {} until {}", grant.permission, grant.expiry);
+    let mut listing = registry.list(identity);
+    while let Some(page) = listing.next_page().await? {
+        for key in page.keys.iter().filter(|key| key.is_live(page.now)) {
+            for grant in &key.grants {
+                println!("{} holds {} until {}", key.signer, grant.permission, grant.expiry);
+            }
         }
     }
+
     let progress = |_: &_, left| println!("{left} keys to go");
-    registry.revoke_all(identity, "my-app", progress).await?;
+    let done = registry.revoke_many(identity, &Keys::All, "my-app", progress).await?;
+    if done.signed_logins != SignedLogins::Cancelled {
+        println!("logins that were signed and not sent can still be used");
+    }
+
+    let call = registry.calls().login(signer, in_an_hour, &[vote], "my-app");
+    let cost = registry.clone().with_sender(identity).cost(&call).await?;
+    println!("about {} wei; the wallet must have {} and has {}", cost.fee, cost.need, cost.balance);
+
+    for step in registry.plan_revocation(identity, &Keys::All, "my-app").await?.steps {
+        println!("send {} to {}", step.call.data, step.call.to);
+    }
 
     let filter = EventFilter { identity: Some(identity), signer: None };
     let progress = |done, last| println!("block {done} of {last}");
@@ -81,6 +98,9 @@ async fn the_examples_run() -> Result<(), Box<dyn std::error::Error>> {
     let mut watcher = registry.watch(filter, None).await?;
     registry.login(signer, Expiry::NEVER, &[transfer], "my-app").await?;
     assert_eq!(watcher.poll().await?.len(), 1);
+
+    let options = Options { gas_limit: Some(500_000), detailed_funds: true, ..Options::default() };
+    registry.clone().with_options(options).revoke_key(signer, "my-app").await?;
     Ok(())
 }
 

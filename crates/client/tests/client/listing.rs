@@ -1,31 +1,18 @@
 use alloy::{
     primitives::{Bytes, U256},
-    providers::DynProvider,
     sol_types::SolCall,
 };
 use serde_json::{Value, json};
 use session_key_client::{
-    Error, Registry,
-    abi::ISessionKeyRegistry::{revokeKeysCall, sessionKeysOfCall},
+    Error, Expiry,
+    abi::ISessionKeyRegistry::{grantsOfCall, sessionKeysOfCall},
     fwss,
 };
 
-use crate::{
-    assert_fails,
-    support::{proxy::Action, *},
-};
+use crate::{assert_fails, many_keys, support::*};
 
 fn decode<C: SolCall>(params: &Value) -> Option<C> {
     C::abi_decode(&params[0]["input"].as_str()?.parse::<Bytes>().ok()?).ok()
-}
-
-/// Returns the number of keys left after each transaction.
-async fn revoke_all(net: &Net, registry: &Registry<DynProvider>) -> Vec<usize> {
-    let mut left = Vec::new();
-    let receipts = registry.revoke_all(net.identity, "", |_, count| left.push(count)).await;
-    assert_eq!(receipts.unwrap().len(), left.len());
-    assert!(registry.session_keys(net.identity).await.unwrap().is_empty());
-    left
 }
 
 #[tokio::test]
@@ -38,7 +25,7 @@ async fn listing_goes_on_past_a_page_of_revoked_keys() {
     let first = net.registry().session_keys_of(net.identity, U256::ZERO, 2).await.unwrap();
     assert!(first.signers.is_empty() && first.next.is_some(), "{first:?}");
 
-    let pages_of_two = proxy::start(&net.url, |_, params| match decode(params) {
+    let pages_of_two = gateway::start(&net.url, |_, params| match decode(params) {
         Some(call) => {
             let input =
                 Bytes::from(sessionKeysOfCall { limit: U256::from(2), ..call }.abi_encode());
@@ -55,32 +42,43 @@ async fn listing_goes_on_past_a_page_of_revoked_keys() {
 }
 
 #[tokio::test]
-async fn revoking_all_fills_a_small_block_by_gas_and_not_by_count() {
+async fn a_thousand_keys_come_page_by_page_in_few_round_trips() {
     let net = Net::devnet().await;
-    for (number, held) in (0..).zip([50, 50, 1, 1, 1, 1, 1, 1]) {
-        net.login(key(number), &permissions(0..held)).await;
+    many_keys::log_in(&net, 0..1000, Expiry::NEVER, &[fwss::ADD_PIECES]).await;
+    let gateway = net.gateway();
+    let registry = net.registry_through(&gateway.url);
+    let (mut listing, mut pages) = (registry.list(net.identity), Vec::new());
+    while let Some(page) = listing.next_page().await.unwrap() {
+        assert!(page.keys.iter().all(|key| key.is_live(page.now)));
+        pages.push(page.keys.iter().map(|key| key.signer).collect::<Vec<_>>());
     }
-    let mut block = net.rpc("eth_getBlockByNumber", json!(["latest", false])).await;
-    block["gasLimit"] = json!(U256::from(600_000));
-    let small_blocks = proxy::start(&net.url, move |method, params| match method {
-        "eth_getBlockByNumber" if params[0] == "latest" => Action::Answer(block.clone()),
-        _ => Action::Pass,
-    });
-    let registry = net.registry_through(&small_blocks);
-    assert_eq!(revoke_all(&net, &registry).await, [4, 2, 1, 0]);
-    assert!(revoke_all(&net, &registry).await.is_empty());
+    assert_eq!(pages.concat(), (0..1000).rev().map(key).collect::<Vec<_>>());
+    assert_eq!((pages.len(), gateway.round_trips()), (2, 22));
 }
 
 #[tokio::test]
-async fn revoking_all_stays_within_arbitrums_limit_where_blocks_are_larger() {
+async fn listing_copes_with_whatever_befalls_a_batch() {
     let net = Net::devnet().await;
-    for number in 0..8 {
-        net.login(key(number), fwss::ALL).await;
+    many_keys::log_in(&net, 0..25, Expiry::NEVER, fwss::ALL).await;
+    let keys = net.registry().held_keys(net.identity).await.unwrap().keys;
+    let no_batches = r#"{"jsonrpc":"2.0","id":null,"error":{"code":-32600,"message":"no lists"}}"#;
+    let slow_down = r#"{"jsonrpc":"2.0","id":null,"error":{"code":429,"message":"rate limit"}}"#;
+    // How many calls meet the fault, and the round trips beyond the six that come with each page.
+    let faults = [
+        (1, Action::Http(413, ""), 1 + 3),
+        (1, Action::Http(200, no_batches), 1 + 3),
+        (50, Action::Refuse("batch too large"), 1 + 3 + 25),
+        (1, Action::Http(200, slow_down), 2),
+        (7, Action::error(200, -32005, "rate limit exceeded"), 2),
+    ];
+    for (times, fault, round_trips) in faults {
+        let (gateway, mut calls) = (net.gateway(), 0..times);
+        gateway.script(move |_, params| match decode::<grantsOfCall>(params) {
+            Some(_) if calls.next().is_some() => fault.clone(),
+            _ => Action::Pass,
+        });
+        let registry = net.registry_through(&gateway.url);
+        assert_eq!(registry.held_keys(net.identity).await.unwrap().keys, keys);
+        assert_eq!(gateway.round_trips(), 6 + round_trips);
     }
-    let dear_keys = proxy::start(&net.url, |_, params| match decode::<revokeKeysCall>(params) {
-        Some(call) if call.signers.len() > 4 => Action::Refuse("execution aborted (timeout = 5s)"),
-        Some(call) => Action::Answer(json!(U256::from(call.signers.len() * 10_000_000))),
-        None => Action::Pass,
-    });
-    assert_eq!(revoke_all(&net, &net.registry_through(&dear_keys)).await, [6, 4, 2, 0]);
 }

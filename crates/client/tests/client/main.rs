@@ -6,9 +6,15 @@ mod failures;
 mod guide;
 mod history;
 mod listing;
+mod many_keys;
+mod passing;
+mod present;
 mod program;
+mod revoking;
+mod sending;
 mod session_key;
 mod signed;
+mod stopped;
 #[path = "../support/mod.rs"]
 mod support;
 mod values;

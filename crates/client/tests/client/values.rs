@@ -136,9 +136,20 @@ fn an_expiry_is_valid_in_its_own_second_and_no_later() {
 
 #[test]
 fn printable_text_keeps_every_script_and_loses_every_control() {
-    let plain = "l'été \"हिन्दी\" 日本語 עברית C:\\dir 🙂";
+    let plain = "l'été \"हिन्दी\" 日本語 עברית C:\\dir 🙂 می\u{200c}خواهم ❤\u{fe0f}\u{200d}🔥";
     assert_eq!(printable(plain), plain);
+    assert_eq!(printable("a\u{200d}b"), r"a\u{200d}b");
     for hidden in "\0\t\r\n\u{1b}\u{7f}\u{85}\u{9b}\u{61c}\u{200b}\u{200f}\u{2028}\u{202e}\u{2066}\u{feff}\u{e0041}".chars() {
         assert_eq!(printable(&hidden.to_string()), hidden.escape_unicode().to_string());
+    }
+}
+
+#[test]
+fn a_preimage_is_spelled_as_it_is_hashed() {
+    let call = Permission::preimage(&format!(" {}:pay(address to, uint)", TARGET.to_lowercase()));
+    assert_eq!(call.unwrap(), format!("{TARGET}:pay(address,uint256)"));
+    assert_eq!(Permission::preimage("Vote( uint256 id )").unwrap(), "Vote(uint256 id)");
+    for other in ["AddPieces", &format!("{TARGET}:0xa9059cbb"), "Vote("] {
+        assert_eq!(Permission::preimage(other), None);
     }
 }

@@ -171,7 +171,7 @@ fn may_be_mined(error: &Error) -> bool {
     matches!(
         error,
         Error::Unconfirmed { .. }
-            | Error::Unanswered { .. }
+            | Error::Unacknowledged { .. }
             | Error::UnreadableReceipt { .. }
             | Error::BadAnswer { .. }
     )
