@@ -1,0 +1,36 @@
+// What the tests and the benchmark need to drive the page.
+import { spawn } from "node:child_process";
+import { existsSync } from "node:fs";
+import { delimiter, join, resolve } from "node:path";
+import { createInterface } from "node:readline";
+import { fileURLToPath } from "node:url";
+
+const here = fileURLToPath(new URL(".", import.meta.url));
+
+/** @returns {string} The browser that CHROMIUM names, or else the one on PATH. */
+export function findChromium() {
+  const onPath = (process.env.PATH ?? "")
+    .split(delimiter)
+    .flatMap((folder) => ["chromium", "chromium-browser"].map((name) => join(folder, name)));
+  const found = (process.env.CHROMIUM ? [process.env.CHROMIUM] : onPath).find(existsSync);
+  if (found) return found;
+  throw new Error(
+    "Chromium was not found. Install Debian's chromium, or set CHROMIUM to its path.",
+  );
+}
+
+/**
+ * Runs what scripts/console runs, on free ports.
+ * @returns {Promise<{ links: string[], stop: () => void }>}
+ */
+export async function startConsole() {
+  const binaries = resolve(here, "../../..", process.env.CARGO_TARGET_DIR || "target", "debug");
+  const args = [join(here, "start.mjs"), binaries, "0", "0"];
+  const child = spawn(process.execPath, args, { stdio: ["ignore", "pipe", "inherit"] });
+  const links = [];
+  for await (const line of createInterface(child.stdout)) {
+    if (line.startsWith("http")) links.push(line);
+    if (line.includes("Ctrl-C")) return { links, stop: () => void child.kill() };
+  }
+  throw new Error("start.mjs ended before it was ready");
+}
