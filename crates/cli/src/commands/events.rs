@@ -1,22 +1,36 @@
 //! `history` and `watch`.
 
-use std::{convert::Infallible, process::ExitCode, time::Duration};
+mod entry;
+mod listing;
 
-use alloy::{primitives::Address, providers::Provider};
-use anyhow::{Context, Result, ensure};
-use serde_json::{Value, json};
-use session_key_client::{Error, Event, EventFilter, Expiry, chain_time, text::parse_address};
+use std::{convert::Infallible, pin::pin, process::ExitCode, time::Duration};
 
+use alloy::{primitives::Address, providers::DynProvider};
+use anyhow::{Result, anyhow, bail, ensure};
+use session_key_client::{Error, EventFilter, Update, Watcher, text::parse_address};
+use tokio::time::{sleep, timeout};
+
+use self::listing::Listing;
 use crate::{
     failure,
     input::{self, block::Block},
-    output::{Progress, Report, note, table},
+    output::{Progress, note},
     settings::{Registry, Settings},
-    show,
 };
+
+/// A read of more log queries than this is announced.
+const MANY_QUERIES: u64 = 100;
+/// More than this are not spent unasked on blocks that may be older than the registry.
+const TOO_MANY_QUERIES: u64 = 1_000;
+/// How long a poll may take before `watch` says that it is waiting.
+const SILENCE: Duration = Duration::from_secs(3);
 
 /// Show past logins and revocations
 #[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  session-keys history
+  session-keys history $KEY --identity $WALLET --from-block 0x17d78400 --json")]
 pub(crate) struct History {
     #[command(flatten)]
     events: Events,
@@ -27,6 +41,10 @@ pub(crate) struct History {
 
 /// Show logins and revocations as they happen
 #[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  session-keys watch
+  session-keys watch --everyone --interval 5 --json")]
 pub(crate) struct Watch {
     #[command(flatten)]
     events: Events,
@@ -51,62 +69,121 @@ struct Events {
     from_block: Option<Block>,
 }
 
-async fn number(registry: &Registry, block: Option<Block>) -> Result<Option<u64>, Error> {
-    Ok(match block {
-        None => None,
-        Some(Block::Number(number)) => Some(number),
-        Some(Block::Latest) => Some(registry.provider().get_block_number().await?),
-    })
-}
-
+/// Prints events as they arrive. If the node fails midway, what was printed stands.
 pub(super) async fn history(settings: &Settings, args: &History) -> Result<ExitCode> {
     let (registry, filter) = open(settings, &args.events).await?;
-    let first = number(&registry, args.events.from_block).await?.unwrap_or(0);
+    let from_block = number(&registry, args.events.from_block).await?;
+    let first = from_block.unwrap_or(0);
     let last = match args.to_block {
         Block::Number(number) => number,
         Block::Latest => u64::MAX,
     };
     ensure!(first <= last, "--from-block is after --to-block");
-    let mut progress = Progress::start();
-    let on_range = |done, last| progress.note(&format!("Read to block {done} of {last}"));
-    let events = registry.history(filter, first..=last, on_range).await?;
-    let (rows, json): (Vec<_>, Vec<_>) = describe(&registry, &events).await?.into_iter().unzip();
-    let text = match rows[..] {
-        [] => "No events".to_owned(),
-        _ => table(["BLOCK", "TIME", "WALLET", "KEY", "CHANGE"], rows),
-    };
-    Ok(Report::new(text, json!({ "events": json })).print(settings.json)?)
+    let mut history = registry.read_history(filter, first..=last).await?;
+    let mut listing = Listing::new(settings.json, registry.now().await?);
+    let (mut progress, mut is_announced) = (Progress::start(), false);
+    loop {
+        match history.next_events().await {
+            Ok(Some(events)) => listing.print(&events)?,
+            Ok(None) => return Ok(listing.finish().map(|()| ExitCode::SUCCESS)?),
+            Err(error) if history.next_block() == first => return Err(error.into()),
+            Err(error) => {
+                let next = history.next_block();
+                listing.break_off(next)?;
+                let cause = failure::describe(&error.into());
+                bail!(
+                    "{cause}; all before block {next} is shown, so go on with --from-block {next}"
+                );
+            }
+        }
+        let (next, last, queries) =
+            (history.next_block(), history.last_block(), history.queries_left());
+        if from_block.is_none() && history.is_start_unknown() && queries > TOO_MANY_QUERIES {
+            return Err(too_long(&registry, last, queries));
+        }
+        if queries > MANY_QUERIES && !is_announced {
+            note(&format!(
+                "Blocks {next} to {last} take about {queries} requests on this node; \
+                 a later --from-block makes it fewer"
+            ));
+            is_announced = true;
+        }
+        progress.note(&format!("Read to block {} of {last}", next.saturating_sub(1)));
+    }
+}
+
+fn too_long(registry: &Registry, last: u64, queries: u64) -> anyhow::Error {
+    anyhow!(
+        "reading all {last} blocks would take about {queries} requests on this node, and it keeps \
+         too little state to tell where the registry starts; pass --from-block with the block \
+         that created {}, which a block explorer shows, or `--from-block earliest` to read them all",
+        registry.address()
+    )
 }
 
 /// Runs until it is stopped. Once it has started, it waits for a node that fails.
 pub(super) async fn watch(settings: &Settings, args: &Watch) -> Result<Infallible> {
     let (registry, filter) = open(settings, &args.events).await?;
-    let first = number(&registry, args.events.from_block).await?;
-    let mut watcher = registry.watch(filter, first).await?;
+    let from_block = number(&registry, args.events.from_block).await?;
+    let mut watcher = registry.watch(filter, from_block).await?;
     note("Watching; press Ctrl-C to stop");
-    let mut unshown = Vec::new();
-    let mut is_failing = false;
+    let (mut progress, mut trouble) = (Progress::start(), Trouble::None);
     loop {
-        let step = async {
-            unshown.extend(watcher.poll().await?);
-            describe(&registry, &unshown).await
-        };
-        match step.await {
-            Ok(described) => {
-                for (row, json) in described {
-                    Report::new(row.join("  "), json).print(settings.json)?;
-                }
-                unshown.clear();
-                is_failing = false;
+        let updates = poll(&mut watcher, &mut trouble).await;
+        if let Some(newest) = updates.iter().map(entry::time_of).max() {
+            // The time only words "in 2h", so an event does not wait long for it.
+            let now = timeout(SILENCE, registry.now()).await.ok().and_then(Result::ok);
+            for update in &updates {
+                entry::of_update(update, now.unwrap_or(newest)).print(settings.json)?;
             }
-            Err(error) if !is_failing => {
-                note(&format!("warning: {error:#}; still trying"));
-                is_failing = true;
-            }
-            Err(_) => {}
         }
-        tokio::time::sleep(args.interval).await;
+        match watcher.blocks_behind() {
+            behind @ 1.. if trouble == Trouble::None => {
+                progress.note(&format!("Catching up: {behind} blocks to go"));
+            }
+            _ => sleep(args.interval).await,
+        }
     }
+}
+
+/// What the user has been told about the present outage.
+#[derive(PartialEq)]
+enum Trouble {
+    None,
+    Waiting,
+    Failing,
+}
+
+async fn poll(watcher: &mut Watcher<'_, DynProvider>, trouble: &mut Trouble) -> Vec<Update> {
+    let mut polling = pin!(watcher.updates());
+    let outcome = match timeout(SILENCE, &mut polling).await {
+        Ok(outcome) => outcome,
+        Err(_) => {
+            if *trouble == Trouble::None {
+                note("warning: the node is slow, behind or down; still trying");
+                *trouble = Trouble::Waiting;
+            }
+            polling.await
+        }
+    };
+    match outcome {
+        Ok(updates) => {
+            *trouble = Trouble::None;
+            return updates;
+        }
+        Err(_) if *trouble == Trouble::Failing => {}
+        Err(error) => note(&format!("warning: {}; still trying", failure::describe(&error.into()))),
+    }
+    *trouble = Trouble::Failing;
+    Vec::new()
+}
+
+async fn number(registry: &Registry, block: Option<Block>) -> Result<Option<u64>, Error> {
+    Ok(match block {
+        None => None,
+        Some(Block::Number(number)) => Some(number),
+        Some(Block::Latest) => Some(registry.head().await?),
+    })
 }
 
 async fn open(settings: &Settings, events: &Events) -> Result<(Registry, EventFilter)> {
@@ -117,43 +194,10 @@ async fn open(settings: &Settings, events: &Events) -> Result<(Registry, EventFi
     let registry = settings.registry(None)?;
     match registry.probe().await {
         // The logs of a stopped program can still be read.
-        Err(error @ Error::Inactive { .. }) => {
+        Err(error @ (Error::Inactive { .. } | Error::InactiveBehindFront { .. })) => {
             note(&format!("warning: {}", failure::describe(&error.into())))
         }
         other => other?,
     }
     Ok((registry, EventFilter { identity, signer: events.key }))
-}
-
-/// Each event as a row and as JSON, with its block's time.
-async fn describe(registry: &Registry, events: &[Event]) -> Result<Vec<([String; 5], Value)>> {
-    if events.is_empty() {
-        return Ok(Vec::new());
-    }
-    let now = chain_time(registry.provider()).await?;
-    let mut progress = Progress::start();
-    let mut described = Vec::new();
-    for same_block in events.chunk_by(|a, b| a.block == b.block) {
-        let number = same_block[0].block;
-        let block =
-            registry.provider().get_block_by_number(number.into()).await.map_err(Error::from)?;
-        let time =
-            block.with_context(|| format!("the node has no block {number}"))?.header.timestamp;
-        described.extend(same_block.iter().map(|event| describe_one(event, time, now)));
-        progress.note(&format!("Read the time of {} of {} events", described.len(), events.len()));
-    }
-    Ok(described)
-}
-
-fn describe_one(event: &Event, time: u64, now: u64) -> ([String; 5], Value) {
-    let mut json = show::event_json(event);
-    json["timestamp"] = time.into();
-    let row = [
-        event.block.to_string(),
-        show::time(Expiry::at(time), now),
-        event.identity.to_string(),
-        event.signer.to_string(),
-        show::change(&event.change, now),
-    ];
-    (row, json)
 }
