@@ -34,7 +34,7 @@ contract MockSessionKeyRegistry is MockIndex {
     function authorizations(address identity, address signer)
         external
         view
-        returns (ISessionKeyRegistry.Authorization memory valid)
+        returns (ISessionKeyRegistry.Authorization memory)
     {
         (bytes32[] memory held, uint256[] memory expiries) = grantsOf(identity, signer);
         uint256 count = 0;
@@ -44,7 +44,8 @@ contract MockSessionKeyRegistry is MockIndex {
             held[count++] = held[i];
             if (expiries[i] < earliest) earliest = expiries[i];
         }
-        if (count > 0) valid = ISessionKeyRegistry.Authorization(identity, signer, firstOf(held, count), earliest);
+        if (count == 0) return ISessionKeyRegistry.Authorization(address(0), address(0), new bytes32[](0), 0);
+        return ISessionKeyRegistry.Authorization(identity, signer, firstOf(held, count), earliest);
     }
 
     function grantsOf(address identity, address signer)
