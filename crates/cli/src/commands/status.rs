@@ -2,88 +2,136 @@
 
 use alloy::primitives::Address;
 use anyhow::Result;
-use serde_json::json;
+use serde_json::{Value, json};
 use session_key_client::{
-    Error, Expiry, chain_time,
+    Error, Expiry,
     program::{State, Status},
 };
 
-use crate::{failure, output::Report, release, settings::Settings, show};
+use crate::{
+    failure,
+    output::{Report, wrap},
+    release::Release,
+    settings::Settings,
+    show,
+};
+
+const LABEL_WIDTH: usize = 12;
 
 /// Show whether the program runs and for how long; exit with 1 if it needs attention
 #[derive(clap::Args)]
+#[command(after_help = "Example:\n  session-keys status --min-days 60")]
 pub(crate) struct Args {
     /// Exit with 1 when fewer days than this are left
     #[arg(long, value_name = "DAYS", default_value_t = 30)]
     min_days: u32,
 }
 
-pub(super) async fn run(settings: &Settings, args: &Args) -> Result<Report> {
-    let min_days = args.min_days;
+pub(super) async fn run(settings: &Settings, &Args { min_days }: &Args) -> Result<Report> {
     let registry = settings.registry(None)?;
     let address = registry.address();
-    let stoppage = match registry.probe().await {
-        Err(error @ Error::Inactive { .. }) => Some(failure::describe(&error.into())),
-        other => other.map(|()| None)?,
-    };
     let status = match settings.program(None)?.status().await {
-        Err(Error::NotAProgram { .. }) => return Ok(evm_report(address)),
+        Err(Error::NotAProgram { .. }) => {
+            registry.probe().await?;
+            return Ok(evm_report(address));
+        }
         other => other?,
     };
+    let release = Release::of(&status.code);
+    let is_known =
+        release != Release::Unknown && status.front.is_none_or(|front| front.is_this_release);
+    if status.state == State::Active && !is_known {
+        registry.probe().await?;
+    }
     let is_expiring = status.seconds_left < u64::from(min_days) * 86_400;
-    let attention = stoppage.or_else(|| {
+    let attention = status.stoppage().map(|error| failure::describe(&error.into())).or_else(|| {
         is_expiring
             .then(|| format!("fewer than {min_days} days are left; run `session-keys keepalive`"))
     });
-    Ok(report(address, &status, attention, chain_time(registry.provider()).await?))
+    let is_good = attention.is_none();
+    let findings = Findings { address, status, release, attention };
+    Ok(Report { text: findings.text(registry.now().await?), json: findings.json(), is_good })
 }
 
-fn report(address: Address, status: &Status, attention: Option<String>, now: u64) -> Report {
-    let (state, version) = match status.state {
-        State::Active => ("active", Some(status.stylus_version)),
-        State::Expired => ("expired", None),
-        State::Outdated { version } => ("outdated", Some(version)),
-        _ => ("not-activated", None),
-    };
-    let is_release = release::is_this(&status.code);
-    let mut lines =
-        vec![format!("Registry    {address}"), format!("State       {}", state.replace('-', " "))];
-    if status.state == State::Active {
-        let expiry = Expiry::at(now.saturating_add(status.seconds_left));
-        lines.push(format!("Expires     {}", show::time(expiry, now)));
+struct Findings {
+    address: Address,
+    status: Status,
+    release: Release,
+    attention: Option<String>,
+}
+
+impl Findings {
+    /// The state's name, and the Stylus version that the program was activated for.
+    fn state(&self) -> (&'static str, Option<u16>) {
+        match self.status.state {
+            State::Active => ("active", Some(self.status.stylus_version)),
+            State::Expired => ("expired", None),
+            State::Outdated { version } => ("outdated", Some(version)),
+            _ => ("not-activated", None),
+        }
     }
-    let shown_version = version.map_or("none".to_owned(), |version| version.to_string());
-    lines.extend([
-        format!("Version     {shown_version} (the chain runs Stylus {})", status.stylus_version),
-        format!("Cached      {}", if status.cached { "yes" } else { "no" }),
-        format!(
-            "Code        {}this release's ({})",
-            if is_release { "" } else { "NOT " },
-            env!("CARGO_PKG_VERSION")
-        ),
-        format!(
-            "Activation  {}",
-            if status.activation_paused {
-                "paused: if the program stops, nobody can restart it"
-            } else {
-                "open"
-            }
-        ),
-    ]);
-    lines.extend(attention.iter().map(|advice| format!("Attention   {advice}")));
-    let json = json!({
-        "registry": show::address_json(address),
-        "state": state,
-        "secondsLeft": status.seconds_left,
-        "version": version,
-        "stylusVersion": status.stylus_version,
-        "cached": status.cached,
-        "codeHash": status.code.hash(),
-        "thisRelease": is_release,
-        "activationPaused": status.activation_paused,
-        "attention": attention,
-    });
-    Report { text: lines.join("\n"), json, is_good: attention.is_none() }
+
+    fn text(&self, now: u64) -> String {
+        let (status, (state, version)) = (&self.status, self.state());
+        let mut rows = vec![("Registry", self.address.to_string())];
+        if let Some(front) = status.front {
+            let release = if front.is_this_release { Release::This } else { Release::Unknown };
+            rows.extend([("Front", whose(release)), ("Program", status.program.to_string())]);
+        }
+        rows.push(("State", state.replace('-', " ")));
+        if status.state == State::Active {
+            let expiry = Expiry::at(now.saturating_add(status.seconds_left));
+            rows.push(("Expires", show::time(expiry, now)));
+        }
+        let version = version.map_or("none".to_owned(), |version| version.to_string());
+        let activation = match status.activation_paused {
+            true => "paused: if the program stops, nobody can restart it",
+            false => "open",
+        };
+        rows.extend([
+            ("Version", format!("{version} (the chain runs Stylus {})", status.stylus_version)),
+            ("Cached", if status.cached { "yes" } else { "no" }.to_owned()),
+            ("Code", whose(self.release)),
+            ("Activation", activation.to_owned()),
+        ]);
+        rows.extend(self.attention.clone().map(|advice| ("Attention", advice)));
+        let line = |(label, text)| wrap(&format!("{label:LABEL_WIDTH$}{text}"), LABEL_WIDTH);
+        rows.into_iter().map(line).collect::<Vec<_>>().join("\n")
+    }
+
+    fn json(&self) -> Value {
+        let (status, (state, version)) = (&self.status, self.state());
+        let is_our_program = self.release == Release::This;
+        let is_our_front = status.front.map(|front| front.is_this_release);
+        json!({
+            "registry": show::address_json(self.address),
+            "front": status.front.map(|front| show::address_json(front.address)),
+            "program": show::address_json(status.program),
+            "state": state,
+            "secondsLeft": status.seconds_left,
+            "version": version,
+            "stylusVersion": status.stylus_version,
+            "cached": status.cached,
+            "codeHash": status.code.hash(),
+            "thisRelease": is_our_program && is_our_front != Some(false),
+            "programThisRelease": is_our_program,
+            "frontThisRelease": is_our_front,
+            "earlierRelease": self.release == Release::First,
+            "activationPaused": status.activation_paused,
+            "attention": self.attention,
+        })
+    }
+}
+
+fn whose(release: Release) -> String {
+    let version = env!("CARGO_PKG_VERSION");
+    match release {
+        Release::This => format!("this release's ({version})"),
+        Release::First => {
+            "an earlier release: the first, which can't cancel signed logins".to_owned()
+        }
+        Release::Unknown => format!("NOT this release's ({version})"),
+    }
 }
 
 fn evm_report(address: Address) -> Report {
@@ -92,5 +140,5 @@ fn evm_report(address: Address) -> Report {
          `status` on the program behind it"
     );
     let json = json!({ "registry": show::address_json(address), "state": "evm", "thisRelease": false, "attention": null });
-    Report::new(text, json)
+    Report::new(wrap(&text, 0), json)
 }

@@ -1,5 +1,6 @@
 //! The built command line, run as a user runs it, against devnets that the tests start.
 
+mod deploy;
 mod docs;
 mod events;
 mod failures;

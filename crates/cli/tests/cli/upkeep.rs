@@ -1,4 +1,4 @@
-use alloy::{primitives::Address, providers::Provider};
+use alloy::primitives::Address;
 use serde_json::{Value, json};
 use session_key_client::{
     fwss,
@@ -6,50 +6,11 @@ use session_key_client::{
 };
 use stylus_devnet::Config;
 
-use crate::{
-    support::{proxy::Action, *},
-    user::User,
-};
+use crate::{support::*, user::User};
 
 fn status(user: &User, options: &str) -> (i32, Value) {
     let run = user.run(&format!("status --json{options}"));
     (run.code, serde_json::from_str(&run.out).expect(&run.err))
-}
-
-#[tokio::test(flavor = "multi_thread")]
-async fn deploy_takes_up_where_it_failed_on_a_node_that_will_not_simulate() {
-    let mut net =
-        Net::empty(Config { refuse_offchain_activation: true, ..Config::default() }).await;
-    let mut sent = 0;
-    let url = proxy::start(&net.url, move |method, _| {
-        sent += u8::from(method == "eth_sendRawTransaction");
-        if sent > 1 { Action::Http(502, "gone") } else { Action::Pass }
-    });
-    net.address = net.identity.create(0);
-    let user = User::of(&net);
-    let failed = user.run(&format!("deploy --rpc-url {url}"));
-    assert!(
-        failed.code == 2 && failed.err.contains(&format!("deploy --resume {}", net.address)),
-        "{failed:?}"
-    );
-    user.fails("list", "is not activated");
-
-    assert_eq!(user.ok("deploy"), net.address.to_string());
-    assert_eq!(net.provider().get_transaction_count(net.identity).await.unwrap(), 2);
-    net.login(key(1), fwss::ALL).await;
-    assert_eq!(
-        user.json(&format!("deploy --resume {}", net.address)),
-        json!({ "registry": net.address.to_string(), "transactions": [] })
-    );
-    user.fails(&format!("deploy --resume {}", key(1)), "no contract at");
-    user.fails(&format!("deploy --registry {}", net.address), "pass --resume");
-}
-
-#[tokio::test(flavor = "multi_thread")]
-async fn deploy_spends_nothing_on_a_paused_chain() {
-    let net = Net::empty(Config { pause_activation: true, ..Config::default() }).await;
-    User::of(&net).fails("deploy", "has paused the activation");
-    assert_eq!(net.provider().get_transaction_count(net.identity).await.unwrap(), 0);
 }
 
 #[tokio::test(flavor = "multi_thread")]
@@ -155,4 +116,58 @@ async fn status_knows_this_release_under_another_tools_packing_and_no_other_code
     let (address, answer) = is_this_release(&net, &changed).await;
     assert_eq!(answer, false);
     User::of(&net).fails(&format!("deploy --resume {address}"), "not this release's");
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn status_knows_the_first_release_as_an_earlier_one() {
+    let net = Net::first_release().await;
+    let user = User::of(&net);
+    let (code, json) = status(&user, "");
+    assert_eq!(
+        (code, &json["thisRelease"], &json["earlierRelease"]),
+        (0, &json!(false), &json!(true))
+    );
+    assert!(user.ok("status").contains("an earlier release"));
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn status_and_upkeep_find_the_program_behind_a_front() {
+    let net = Net::front().await;
+    let (user, program) = (User::of(&net), net.identity.create(0).to_string());
+    let (code, json) = status(&user, "");
+    assert_eq!((code, &json["program"], &json["thisRelease"]), (0, &json!(program), &json!(true)));
+    assert_eq!(
+        (&json["registry"], &json["frontThisRelease"]),
+        (&json!(net.address.to_string()), &json!(true))
+    );
+    net.wait(40 * DAY).await;
+    let sent = net.sent().await;
+    assert_eq!(user.json("keepalive --dry-run")["steps"][0]["what"], "keep the program alive");
+    assert_eq!(net.sent().await, sent);
+    assert!(user.ok("keepalive").contains("a whole year again"));
+    user.ok(&format!("cache --private-key {}", owner().to_bytes()));
+    assert_eq!(status(&user, "").1["cached"], true);
+
+    net.stop_and_pause().await;
+    let (code, json) = status(&user, "");
+    assert_eq!((code, &json["state"]), (1, &json!("outdated")));
+    assert!(json["attention"].as_str().unwrap().contains("checks and revocations still work"));
+    user.fails("activate", "lifts the pause");
+    net.rpc("devnet_setActivationPaused", json!([false])).await;
+    user.ok("activate");
+    assert_eq!(status(&user, "").0, 0);
+
+    let changed = format!(
+        "{}00",
+        net.rpc("eth_getCode", json!([net.address, "latest"])).await.as_str().unwrap()
+    );
+    net.rpc("anvil_setCode", json!([net.address, changed])).await;
+    let json = status(&user, "").1;
+    assert_eq!(
+        (&json["frontThisRelease"], &json["programThisRelease"]),
+        (&json!(false), &json!(true))
+    );
+    assert_eq!((&json["thisRelease"], &json["program"]), (&json!(false), &json!(program)));
+    assert!(user.ok("status").contains("Front       NOT this release's"));
+    user.fails(&format!("deploy --resume {}", net.address), "not this release's");
 }

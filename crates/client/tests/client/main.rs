@@ -1,9 +1,11 @@
 //! The library against the real wasm on the devnet, and against the Solidity twin.
 
 mod calls;
+mod deployment;
 mod events;
 mod failures;
 mod guide;
+mod histories;
 mod history;
 mod listing;
 mod many_keys;
@@ -17,6 +19,7 @@ mod signed;
 mod stopped;
 #[path = "../support/mod.rs"]
 mod support;
+mod upkeep;
 mod values;
 mod watcher;
 

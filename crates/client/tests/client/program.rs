@@ -1,11 +1,4 @@
-use alloy::{
-    network::TransactionBuilder,
-    primitives::{Address, U256, keccak256},
-    providers::Provider,
-    rpc::types::TransactionRequest,
-    sol,
-    sol_types::SolCall,
-};
+use alloy::primitives::{U256, keccak256};
 use serde_json::json;
 use session_key_client::{
     Error, Expiry, fwss,
@@ -13,12 +6,7 @@ use session_key_client::{
 };
 use stylus_devnet::Config;
 
-use crate::{
-    assert_fails,
-    support::{proxy::Action, *},
-};
-
-sol! { function addWasmCacheManager(address manager); }
+use crate::{assert_fails, support::*};
 
 async fn stops_and_restarts_with_its_keys(net: &Net, expected: State) {
     let registry = net.registry();
@@ -71,7 +59,7 @@ async fn activation_works_on_a_node_that_will_not_simulate_it() {
 async fn a_pause_refuses_new_code_before_anything_is_spent() {
     let net = Net::empty(Config { pause_activation: true, ..Config::default() }).await;
     assert_fails!(Program::deploy(net.provider(), &CODE, PATIENCE).await, Error::ActivationPaused);
-    assert_eq!(net.provider().get_transaction_count(net.identity).await.unwrap(), 0);
+    assert_eq!(net.sent().await, 0);
 }
 
 #[tokio::test]
@@ -98,32 +86,10 @@ async fn a_keepalive_renews_the_year_from_day_31() {
 }
 
 #[tokio::test]
-async fn anyone_can_cache_by_a_bid_where_there_is_a_manager() {
-    let net = Net::devnet().await;
-    let program = net.program();
-    assert_fails!(program.cache(U256::ZERO).await, Error::NoCacheManager);
-
-    let manager =
-        net.create(solc("crates/client/tests/support/CacheManager.sol", "CacheManager")).await;
-    let request = TransactionRequest::default().to(Address::with_last_byte(0x70));
-    transact(
-        &connect(&net.url, &owner()),
-        request.with_input(addWasmCacheManagerCall { manager }.abi_encode()),
-    )
-    .await;
-    let (program, price) = (net.program(), U256::from(5_000_000_000_u64));
-    assert_fails!(program.cache(U256::ZERO).await, Error::BidTooLow { minimum } if minimum == price);
-    assert!(program.cache(price).await.unwrap().is_some());
-    assert!(program.status().await.unwrap().cached);
-    assert_eq!(program.cache(price).await.unwrap(), None);
-    assert_eq!(net.balance(manager).await, price);
-}
-
-#[tokio::test]
 async fn a_chain_without_stylus_and_an_evm_contract_are_named() {
     let net = Net::solidity().await;
     assert_fails!(net.program().status().await, Error::NotAProgram { .. });
-    let url = proxy::start(&net.url, |method, _| match method {
+    let url = gateway::start(&net.url, |method, _| match method {
         "eth_call" => Action::Answer(json!("0x")),
         _ => Action::Pass,
     });

@@ -83,30 +83,33 @@ impl<P: Provider<N>, N: Network> Deployment<P, N> {
     }
 
     /// Sends what remains, checks the registry and returns its address. `on_step` gets each
-    /// transaction once it is mined.
+    /// transaction once it is mined, with the address that it created or activated.
     ///
     /// # Errors
     /// [`Error::NoStylus`] and [`Error::ActivationPaused`], before anything is spent on code that
     /// could not run. [`Error::FeeTooLow`].
-    pub async fn finish(&mut self, mut on_step: impl FnMut(Step, &Receipt)) -> Result<Address> {
+    pub async fn finish(
+        &mut self,
+        mut on_step: impl FnMut(Step, Address, &Receipt),
+    ) -> Result<Address> {
         self.settle_doubt().await?;
         if !self.has_program {
             self.program.would_need_activation(&self.code).await?;
             let (address, receipt) = self.create(self.code.init_code()).await?;
             (self.program.address, self.has_program) = (address, true);
-            on_step(Step::CreateProgram, &receipt);
+            on_step(Step::CreateProgram, address, &receipt);
         }
         self.await_status(self.program.address, false).await?;
         if !self.has_activated
             && let Some(receipt) = self.program.activate(self.max_data_fee).await?
         {
             self.has_activated = true;
-            on_step(Step::Activate, &receipt);
+            on_step(Step::Activate, self.program.address, &receipt);
         }
         if self.wants_front && self.front.is_none() {
             let (address, receipt) = self.create(front::init_code(self.program.address)).await?;
             self.front = Some(address);
-            on_step(Step::CreateFront, &receipt);
+            on_step(Step::CreateFront, address, &receipt);
         }
         let registry = self.front.unwrap_or(self.program.address);
         self.check(registry).await.map(|()| registry)

@@ -52,7 +52,7 @@ pub(super) struct Luck {
 pub(super) struct Chance {
     faults: Faults,
     random: fastrand::Rng,
-    recent_heads: VecDeque<u64>,
+    pub(super) recent_heads: VecDeque<u64>,
     trips_since_send: usize,
     pub(super) tally: Tally,
 }

@@ -125,7 +125,9 @@ impl Gateway {
 
     /// Marks the head as the last block that a later reorganisation keeps.
     pub(crate) fn fork(&self) -> Fork {
-        Fork::at_head(&mut self.backend().node)
+        let mut backend = self.backend();
+        backend.last_fork = None;
+        Fork::at_head(&mut backend.node)
     }
 
     /// Puts one empty block in the place of all after the fork. Returns the undone transactions.
@@ -147,6 +149,17 @@ impl Gateway {
     /// Asks the devnet itself, with no faults and never in the middle of a reorganisation.
     pub(crate) fn truth(&self, method: &str, params: Value) -> Value {
         self.backend().node.result(method, params)
+    }
+
+    /// The chain's true time.
+    pub(crate) fn clock(&self) -> u64 {
+        self.backend().node.clock()
+    }
+
+    /// The lowest head that a node which lags by chance can have now.
+    pub(crate) fn oldest_head(&self) -> u64 {
+        let recent = self.shared.chance.lock().unwrap().recent_heads.iter().min().copied();
+        self.backend().node.head().min(recent.unwrap_or(u64::MAX))
     }
 
     fn backend(&self) -> MutexGuard<'_, Backend> {
