@@ -12,7 +12,7 @@ use alloy::{
     rpc::types::TransactionRequest,
     signers::local::PrivateKeySigner,
 };
-pub(crate) use gateway::{self as proxy, Action, Faults, Gateway};
+pub(crate) use gateway::{Action, Faults, Gateway};
 use serde_json::{Value, json};
 use session_key_client::{
     Expiry, Permission, Registry, chain_time,
