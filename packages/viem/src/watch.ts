@@ -36,10 +36,7 @@ export async function watchSessionKey(
 }
 
 /** Fixes the block from which a key is followed. */
-export async function follow(
-  client: Client,
-  options: Omit<WatchSessionKeyOptions, "onUpdate">,
-): Promise<Follower> {
+async function follow(client: Client, options: WatchSessionKeyOptions): Promise<Follower> {
   const { fromBlock, timeout, signal } = options;
   const logs = new Logs(registryAddress(client.chain, options), ...parseKey(options));
   const first = fromBlock == null ? undefined : Number(parseUint("fromBlock", fromBlock));

@@ -1,7 +1,7 @@
 // Both watchers behind a gateway that lags, limits and reorganises.
 import { createPublicClient, createWalletClient, http } from "viem";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { fromSecp256k1, login, revoke, watchSessionKey } from "../src/index.js";
+import { fromSecp256k1, login, renounce, revoke, watchSessionKey } from "../src/index.js";
 import { nitroError, PASSING_FAULTS, startGateway } from "./support/gateway.js";
 import { A, B, C, useNode } from "./support/node.js";
 import { newScene } from "./support/scene.js";
@@ -188,6 +188,31 @@ test("nor does it vouch for a key", async () => {
   gateway.head = blockNumber;
   const syncing = session.syncExpirations([A], { timeout: 0 });
   await expect(syncing).rejects.toMatchObject({ code: "NodeBehind" });
+  expect(session.hasPermission(A)).toBe(false);
+});
+
+test("nor after a sync that saw the newer head and then failed", async () => {
+  const { gateway, session, grant, revoke } = await setUp();
+  const { blockNumber } = await grant([A]);
+  await session.syncExpirations();
+  await revoke();
+  gateway.script = ({ method }) => (method === "eth_call" ? PASSING_FAULTS["HTTP 502"] : undefined);
+  await expect(session.syncExpirations([A], { timeout: 0 })).rejects.toMatchObject({ status: 502 });
+  [gateway.script, gateway.head] = [undefined, blockNumber];
+  const syncing = session.syncExpirations([A], { timeout: 0 });
+  await expect(syncing).rejects.toMatchObject({ code: "NodeBehind" });
+  expect(session.hasPermission(A)).toBe(false);
+});
+
+test("a sync waits for a head that has the key's own write", async () => {
+  const { gateway, session, privateKey, grant } = await setUp();
+  await node.fundedWallet(privateKey);
+  const { blockNumber } = await grant([A]);
+  await node.mined(renounce(session.client, { address: session.rootAddress }));
+  let stale = 1;
+  gateway.script = ({ params, behind }) =>
+    params[0] === "latest" && stale-- > 0 ? behind(blockNumber) : undefined;
+  await session.syncExpirations();
   expect(session.hasPermission(A)).toBe(false);
 });
 

@@ -3,7 +3,7 @@
 // They are always read from the state of one named block, never built up from logs. So a log that
 // is late, repeated or undone can't leave them wrong, and a node that is behind shows as such.
 import { type Expirations, getExpirations, getGrants } from "../checks.js";
-import { getChainTime, max, min } from "../clock.js";
+import { getChainTime, max, min, newestBlock, recentWrite } from "../clock.js";
 import { nodeBehind } from "../errors.js";
 import { persist, waitOptions } from "../node.js";
 import { FWSSAllPermissions, type Permission } from "../permissions.js";
@@ -25,8 +25,10 @@ export async function sightHead(node: Connection): Promise<Sighting> {
 
 export class ExpirationCache {
   current: Readonly<Expirations> = Object.freeze(allAt(FWSSAllPermissions, 0n));
-  /** The block of the last reading. */
-  block: Mark | undefined;
+  /** The number of the last reading's block. */
+  block = 0;
+  /** The furthest head seen, even if it could not be read. No older one is trusted. */
+  tip: Mark | undefined;
   /** Why the last attempt to read failed, if it did. */
   failure: unknown;
   readonly #key: KeyOptions;
@@ -59,7 +61,7 @@ export class ExpirationCache {
 
   /** Acts on a log until the next reading. It may take a permission away, and never gives one. */
   note({ permissions, expiry, blockNumber }: SessionKeyUpdate, isUndone: boolean): void {
-    if (!isUndone && blockNumber <= (this.block?.number ?? 0)) return;
+    if (!isUndone && blockNumber <= this.block) return;
     this.#lowerTo(allAt(permissions, isUndone ? 0n : expiry));
   }
 
@@ -78,9 +80,12 @@ export class ExpirationCache {
       const { head, since } = await persist(wait, async () => {
         const sighting = seen ?? (await sightHead({ ...node, timeout: 0 }));
         seen = undefined;
-        lower = this.block && isBehind(sighting.head, this.block) ? sighting.head : undefined;
-        if (!lower) return sighting;
-        throw nodeBehind(`The node is at block ${lower.number}, and was at ${this.block?.number}.`);
+        const { head } = sighting;
+        lower = this.tip && isBehind(head, this.tip) ? head : undefined;
+        if (!lower) this.tip = head;
+        const written = recentWrite(node.client) ? await newestBlock(node.client, wait) : 0n;
+        if (!lower && head.number >= written) return sighting;
+        throw nodeBehind(`The node is at block ${head.number}, and a later one has been seen.`);
       });
       const expirations = await this.#read(node, head, permissions);
       this.#clock = await ChainClock.read(async () =>
@@ -88,7 +93,7 @@ export class ExpirationCache {
       );
       this.#set(expirations);
       for (const permission of keysOf(expirations)) this.#confirmed.set(permission, since);
-      [this.block, this.failure] = [head, undefined];
+      [this.block, this.failure] = [head.number, undefined];
     } catch (error) {
       if (node.signal?.aborted) throw error;
       this.doubt(error);

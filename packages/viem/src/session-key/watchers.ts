@@ -1,13 +1,12 @@
 // Keeps a key's cached expiries current, and reports the updates behind each change.
 import type { Client } from "viem";
 import type { Expirations } from "../checks.js";
-import type { KeyOptions } from "../registry.js";
+import { type KeyOptions, parseKey, registryAddress } from "../registry.js";
 import type { Connection } from "../watch/blocks.js";
-import type { Follower } from "../watch/follower.js";
-import type { SessionKeyUpdate } from "../watch/logs.js";
+import { Follower } from "../watch/follower.js";
+import { Logs, type SessionKeyUpdate } from "../watch/logs.js";
 import { Polling, type PollOptions } from "../watch/polling.js";
-import { follow } from "../watch.js";
-import { allAt, type ExpirationCache, sightHead } from "./cache.js";
+import { allAt, type ExpirationCache, type Sighting, sightHead } from "./cache.js";
 
 /** A watched reading is trusted for so many intervals, and so many milliseconds more. */
 const TRUSTED = { intervals: 3, margin: 5000 };
@@ -42,12 +41,12 @@ export class CacheWatchers {
   async start(options: SessionKeyWatchOptions): Promise<() => void> {
     const { client, key, cache } = this;
     const { timeout, signal } = options;
-    // The block is fixed first, so that a change during the sync is in the logs.
-    const follower = await follow(client, { ...key, timeout, signal }).catch((error) => {
-      cache.doubt(error);
-      throw error;
-    });
-    await cache.sync({ client, timeout, signal });
+    const node = { client, timeout, signal };
+    // One head for both: what the sync does not hold is in the logs that follow.
+    const seen = await this.#sightHead(node);
+    await cache.sync(node, undefined, seen);
+    const logs = new Logs(registryAddress(client.chain, key), ...parseKey(key));
+    const follower = new Follower(logs, seen.head);
     const polling = new Polling(client, options);
     const stop = polling.start((node) => this.#poll(node, follower, polling));
     this.#running.add(polling);
@@ -58,19 +57,23 @@ export class CacheWatchers {
     return stop;
   }
 
-  async #poll(node: Connection, follower: Follower, polling: Polling): Promise<boolean> {
-    const { cache } = this;
-    const seen = await sightHead(node).catch((error) => {
-      if (!polling.signal.aborted) cache.doubt(error);
+  #sightHead(node: Connection): Promise<Sighting> {
+    return sightHead(node).catch((error) => {
+      if (!node.signal?.aborted) this.cache.doubt(error);
       throw error;
     });
+  }
+
+  async #poll(node: Connection, follower: Follower, polling: Polling): Promise<boolean> {
+    const { cache } = this;
+    const seen = await this.#sightHead(node);
     // Logs and state fail apart: neither keeps the other from being read.
     const failures: unknown[] = [];
     await follower.advance(node, seen.head).catch((error) => failures.push(error));
     const changes = follower.changes.splice(0);
-    const before = { expirations: cache.current, block: cache.block?.number ?? 0 };
+    const before = { expirations: cache.current, block: cache.block };
     const isReorganised = changes.some((change) => change.isUndone);
-    if (isReorganised) cache.block = undefined;
+    if (isReorganised) cache.tip = undefined;
     // The logs are the first to know, and the reading may take a while.
     for (const { update, isUndone } of changes) cache.note(update, isUndone);
     await cache.sync(node, undefined, seen).catch((error) => failures.push(error));
