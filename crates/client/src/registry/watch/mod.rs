@@ -4,6 +4,7 @@
 //! has been given. That finds what a node left out the last time, and what a reorganisation has
 //! changed. Older blocks are settled: read once more with proof, and then only checked by hash.
 
+mod compare;
 mod state;
 
 use std::{collections::VecDeque, mem};
@@ -17,7 +18,7 @@ use super::{
     Registry,
     history::{
         blocks::{Mark, headers},
-        logs::{Logged, Logs, RECENT_BLOCKS},
+        logs::{Logs, RECENT_BLOCKS},
     },
 };
 use crate::{Error, Event, EventFilter, Result, TimedEvent};
@@ -179,49 +180,6 @@ impl<P: Provider<N>, N: Network> Watcher<'_, P, N> {
         {
             self.given.retain(|(mark, _)| mark.number > forgotten.number);
             self.start = None;
-        }
-        Ok(())
-    }
-
-    /// Takes in what a node says has happened from the first unsettled block on.
-    async fn compare(&mut self, events: &[Logged], head: Mark) -> Result<()> {
-        let node = &self.logs.registry.node;
-        let from = self.given.partition_point(|(mark, _)| mark.number < self.next);
-        let pairs = || self.given[from..].iter().zip(events);
-        let unmoved = pairs().take_while(|((mark, _), now)| mark.hash == now.block_hash).count();
-        let kept = pairs().take_while(|((_, old), now)| old.event.is_same_as(&now.event)).count();
-        let (unmoved, news) = (unmoved.min(kept), &events[unmoved.min(kept)..]);
-
-        let is_rest_undone = match (news.last(), self.given.get(from + kept)) {
-            (Some(last), _) => {
-                let number = last.event.block;
-                let block =
-                    if number == head.number { head } else { Mark::at(node, number).await? };
-                if block.hash != last.block_hash {
-                    // One of the two answers is from a fork that is being dropped.
-                    return Err(Error::Behind { needed: number });
-                }
-                true
-            }
-            (None, Some((missing, _))) => missing.is_replaced(node, head).await?,
-            (None, None) => false,
-        };
-        let timed = self.logs.timed(news).await?;
-
-        if is_rest_undone {
-            let undone = self.given.drain(from + kept..).rev();
-            self.updates.extend(undone.map(|(_, event)| Update::Undone(event)));
-        }
-        for (place, (logged, timed)) in (from + unmoved..).zip(news.iter().zip(timed)) {
-            let (number, timestamp) = (logged.event.block, timed.timestamp);
-            let mark = Mark { number, hash: logged.block_hash, timestamp };
-            match self.given.get_mut(place) {
-                Some(moved) => moved.0 = mark,
-                None => {
-                    self.updates.push(Update::New(timed.clone()));
-                    self.given.push((mark, timed));
-                }
-            }
         }
         Ok(())
     }
