@@ -72,7 +72,6 @@ export type { AccountClient, KeyOptions, ReadOptions, RegistryOptions } from "./
 export {
   loginWithSignature,
   loginWithSignatureCall,
-  type RelayOptions,
   revokeKeyWithSignature,
   revokeKeyWithSignatureCall,
 } from "./relay.js";

@@ -13,8 +13,11 @@ export interface TransactionOptions extends RegistryOptions {
   gasPrice?: bigint | undefined;
   maxFeePerGas?: bigint | undefined;
   maxPriorityFeePerGas?: bigint | undefined;
-  /** The transaction's nonce. With it, a lost race for the nonce is not signed again. */
-  nonce?: number | undefined;
+  /**
+   * The transaction's nonce. With it, a lost race for the nonce is not signed again. A bigint beside
+   * a `deadline` is a signed message's nonce, and is ignored.
+   */
+  nonce?: number | bigint | undefined;
   type?: "legacy" | "eip2930" | "eip1559" | undefined;
   accessList?: AccessList | undefined;
   dataSuffix?: Hex | undefined;
@@ -84,12 +87,20 @@ export function requireOwnWallet(client: Client, options: TransactionOptions): v
   throw invalid("address", `is not the sender, ${sender}, whose keys this would change: ${advice}`);
 }
 
+/** The nonce that the caller chose for the transaction, if any. */
+export function transactionNonce(options: TransactionOptions): number | undefined {
+  const { nonce } = options;
+  const isMessages = typeof nonce !== "number" && "deadline" in options;
+  return nonce === undefined || isMessages ? undefined : Number(parseUint("nonce", nonce));
+}
+
 /** The settings of the transaction, with no entry for one that is not given. */
 export function parseSettings(options: TransactionOptions): Record<string, unknown> {
   const given = (name: keyof TransactionOptions): boolean => options[name] !== undefined;
+  const nonce = transactionNonce(options);
   return Object.fromEntries([
     ...AMOUNTS.filter(given).map((name) => [name, parseUint(name, options[name])]),
     ...AS_GIVEN.filter(given).map((name) => [name, options[name]]),
-    ...(given("nonce") ? [["nonce", Number(parseUint("nonce", options.nonce))]] : []),
+    ...(nonce === undefined ? [] : [["nonce", nonce]]),
   ]);
 }

@@ -22,12 +22,6 @@ import { dateOf } from "./text.js";
 import { asLogin, asRevocation, type Domain, domainOf } from "./typed-data.js";
 import { write } from "./write.js";
 
-/** How to send a signed message. */
-export interface RelayOptions extends Omit<TransactionOptions, "nonce"> {
-  /** A number is the transaction's nonce. A bigint is the message's, which is not sent. */
-  nonce?: number | bigint | undefined;
-}
-
 /** A signed message whose fields have been checked. */
 interface Relayed {
   /** Who may have signed it, the wallet first. */
@@ -83,7 +77,7 @@ function parseSignedRevocation(options: SignedRevocation): Relayed {
 /** Sends a signed login. The client's account pays for the gas and gains nothing. */
 export async function loginWithSignature(
   client: Client,
-  options: SignedLogin & RelayOptions,
+  options: SignedLogin & TransactionOptions,
 ): Promise<Hash> {
   return relay(client, options, parseSignedLogin(options));
 }
@@ -91,7 +85,7 @@ export async function loginWithSignature(
 /** Sends a signed revocation. The client's account pays for the gas. */
 export async function revokeKeyWithSignature(
   client: Client,
-  options: SignedRevocation & RelayOptions,
+  options: SignedRevocation & TransactionOptions,
 ): Promise<Hash> {
   return relay(client, options, parseSignedRevocation(options));
 }
@@ -110,11 +104,11 @@ export function revokeKeyWithSignatureCall(
   return encode(options, invocation(signed.signature));
 }
 
-async function relay(client: Client, options: RelayOptions, relayed: Relayed): Promise<Hash> {
+async function relay(client: Client, options: TransactionOptions, relayed: Relayed): Promise<Hash> {
   const { signed, signers, expiry } = relayed;
-  const settings = ownSettings(options);
-  const reading = readOptions(client, settings);
-  accountOf(client, settings);
+  refuseFeesFromJson(options);
+  const reading = readOptions(client, options);
+  accountOf(client, options);
   const { blockNumber, timestamp } = await getPresent(client, reading);
   if (signed.deadline < timestamp) throw signatureExpired(signed.deadline);
   // With expiry 0 a signed login is a revocation, which is never too late.
@@ -130,18 +124,17 @@ async function relay(client: Client, options: RelayOptions, relayed: Relayed): P
     const typedData = relayed.typedData(domain, await getNonces(client, { ...signed, ...at }));
     signature = await regular(signature, hashTypedData(typedData as TypedDataDefinition), signers);
   }
-  return write(client, settings, relayed.invocation(signature)).catch(async (error) => {
+  return write(client, options, relayed.invocation(signature)).catch(async (error) => {
     throw await explainSafe(client, at, { ...signed, signature }, error);
   });
 }
 
 /** A relayer may spread a stranger's JSON into the options. JSON has no bigint, so it sets no fee. */
-function ownSettings(options: RelayOptions): TransactionOptions {
+function refuseFeesFromJson(options: TransactionOptions): void {
   for (const name of AMOUNTS) {
     const amount: unknown = options[name];
     if (amount !== undefined && typeof amount !== "bigint") throw invalid(name, "must be a bigint");
   }
-  return { ...options, nonce: typeof options.nonce === "number" ? options.nonce : undefined };
 }
 
 async function explainSafe(

@@ -1,12 +1,12 @@
 // Sends the transactions of a planned revocation, one after the other.
 import type { Client, Hash } from "viem";
-import { parseUint } from "./input.js";
 import {
   accountOf,
   readOptions,
   refuseUnknown,
   requireOwnWallet,
   type TransactionOptions,
+  transactionNonce,
   type WriteOptions,
 } from "./options.js";
 import { planRevocation, type RevocationPlan, type RevocationStep } from "./plan.js";
@@ -104,6 +104,6 @@ export async function sendSteps(
 }
 
 function afterSending<Options extends StepOptions>(options: Options, count: number): Options {
-  if (options.nonce === undefined) return options;
-  return { ...options, nonce: Number(parseUint("nonce", options.nonce)) + count };
+  const nonce = transactionNonce(options);
+  return nonce === undefined ? options : { ...options, nonce: nonce + count };
 }

@@ -26,7 +26,7 @@ export interface SignerOptions extends RegistryOptions {
   /** Who signs. Defaults to the client's account. */
   account?: Account | Address | undefined;
   /** Read from the registry by default. With it, and a client with a chain, signing needs no node. */
-  nonce?: bigint | undefined;
+  nonce?: bigint | number | undefined;
   /** Whether `address` is a Safe for which one of its owners signs. The node is asked by default. */
   safe?: boolean | undefined;
   /** For a Safe: the `signature` that other owners got for the same options. */

@@ -10,7 +10,13 @@ import { RegistryError } from "./errors.js";
 import { isRevert, sortFailure } from "./failures.js";
 import { type EncodedCall, encode, type Invocation } from "./invocation.js";
 import { nodeOf, patient } from "./node.js";
-import { accountOf, parseSettings, readOptions, type TransactionOptions } from "./options.js";
+import {
+  accountOf,
+  parseSettings,
+  readOptions,
+  type TransactionOptions,
+  transactionNonce,
+} from "./options.js";
 import type { ReadOptions } from "./registry.js";
 import { hideSecrets } from "./secrets.js";
 import { sendOnce } from "./send.js";
@@ -28,6 +34,7 @@ export async function write(
 ): Promise<Hash> {
   const reading = readOptions(client, options);
   const account = accountOf(client, options);
+  const isNonceGiven = transactionNonce(options) !== undefined;
   const encoded = encode(reading, invocation);
   const { functionName, args } = invocation;
   const { to: address, value } = encoded;
@@ -44,7 +51,6 @@ export async function write(
     if (account.type !== "local") return submit({ account });
     const estimate = options.gas === undefined && options.accessList === undefined;
     const gas = estimate ? await gasLimit(client, at, account, encoded) : undefined;
-    const isNonceGiven = options.nonce !== undefined;
     return sendOnce(client, { ...at, account, isNonceGiven }, (signer) =>
       submit({ account: signer, ...(gas && { gas }) }),
     );
@@ -69,7 +75,7 @@ export async function write(
     return hash;
   }
 
-  const picksNonce = account.type === "local" && options.nonce === undefined;
+  const picksNonce = account.type === "local" && !isNonceGiven;
   return picksNonce ? inTurn(client, account.address, run) : run();
 }
 

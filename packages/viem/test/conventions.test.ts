@@ -154,3 +154,15 @@ test("each encoded call does what its action does", async () => {
   signature = await keyClient.signTypedData(actions.revocationTypedData(logout));
   expect(await held(actions.revokeKeyWithSignatureCall({ ...logout, signature }))).toEqual([]);
 });
+
+test("a contract wallet writes through a node that takes no call from a contract", async () => {
+  const hash = A;
+  const script = ({ method, params }) => {
+    if (method === "eth_sendTransaction") return { result: hash };
+    if (method === "eth_call" && params[0].from)
+      return { error: { code: 1, message: "bad sender" } };
+  };
+  const transport = (await startGateway(node.url, { script })).transport();
+  const client = createWalletClient({ account: node.registry, chain: node.chain, transport });
+  expect(await actions.revoke(client, { sessionKeyAddress: newAddress() })).toBe(hash);
+});

@@ -3,7 +3,6 @@ import { copyFileSync, mkdirSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import * as exported from "../src/index.js";
-import { deployMulticall3 } from "./support/deploy.js";
 import { codeBlocks, readText, runExample, temporaryFolder, tsc } from "./support/examples.js";
 import { SYNAPSE_CHAIN_ID, useNode } from "./support/node.js";
 import { inCheckout } from "./support/paths.js";
@@ -33,10 +32,7 @@ test("the viem examples compile, run and print what they say", async () => {
 });
 
 test("so does the Synapse SDK's", async () => {
-  const MULTICALL3 = await deployMulticall3(synapseNode);
-  await runExample(appWith("viem", "@filoz"), programIn(synapsePart), synapseNode, {
-    MULTICALL3,
-  });
+  await runExample(appWith("viem", "@filoz"), programIn(synapsePart), synapseNode);
 });
 
 test("the installation is the README's, which is tested", () => {

@@ -109,3 +109,25 @@ test("a batch that does not fit is made smaller, and a rate limit makes none sma
   ]);
   expect(await planAfter({ code: -32005, message: "rate limit" })).toHaveLength(2);
 });
+
+test("a listing is the same whatever Multicall3 does, and a rate limit does not split it", async () => {
+  const { address, grant } = await setUp();
+  for (const permission of [A, B]) await grant([permission], { sessionKeyAddress: newAddress() });
+  const { keys } = await actions.listSessionKeys(node.reader, { address });
+  const gateway = await startGateway(node.url);
+  const client = createPublicClient({ chain: node.chain, transport: gateway.transport() });
+  async function callsAfter(struck, reply) {
+    let left = 1;
+    gateway.calls.length = 0;
+    gateway.script = ({ method, params: [first] }) =>
+      method === struck && /^0xca11/i.test(first.to ?? first) && left-- > 0 ? reply : undefined;
+    expect((await actions.listSessionKeys(client, { address })).keys).toEqual(keys);
+    // Less the clock and the page of keys.
+    return gateway.count("eth_call") - 2;
+  }
+  const fails = (code, message) => ({ error: { code, message } });
+  expect(await callsAfter("eth_getCode", { result: "0x" })).toBe(4);
+  expect(await callsAfter("eth_call", fails(3, "execution reverted"))).toBe(1 + 4);
+  expect(await callsAfter("eth_call", fails(-32000, "out of gas"))).toBe(1 + 2);
+  expect(await callsAfter("eth_call", fails(-32005, "rate limit"))).toBe(1 + 1);
+});

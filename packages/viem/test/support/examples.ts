@@ -18,7 +18,7 @@ export function codeBlocks(markdown: string, language: string) {
 /** A folder outside the checkout that is removed after the test. */
 export function temporaryFolder() {
   const folder = mkdtempSync(join(tmpdir(), "session-key viem-"));
-  onTestFinished(() => rmSync(folder, { recursive: true }));
+  onTestFinished(() => rmSync(folder, { recursive: true }), 300_000);
   return folder;
 }
 
