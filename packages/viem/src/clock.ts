@@ -1,5 +1,5 @@
 // The chain's present: its time, and the newest block that a read must have seen.
-import { type Client, type Hash, size } from "viem";
+import { type Client, type Hash, type Hex, size } from "viem";
 import { nodeBehind, RegistryError } from "./errors.js";
 import { nodeWords, sortFailure } from "./failures.js";
 import {
@@ -56,7 +56,7 @@ export async function getChainTime(client: Client, options: WaitOptions = {}): P
 /** `newestBlock` and `getChainTime`. */
 export async function getPresent(client: Client, options: WaitOptions = {}): Promise<Present> {
   const [head, written, time] = await Promise.all([
-    latestBlock(client, options),
+    headerOf(client, options),
     writtenBlock(client, options),
     getChainTime(client, options),
   ]);
@@ -73,15 +73,16 @@ export async function newestBlock(client: Client, options: WaitOptions): Promise
   return max(BigInt(head), written);
 }
 
-/** The latest block's number, time and gas limit. */
-export function latestBlock(
+/** A block's number, time and gas limit. */
+export function headerOf(
   client: Client,
   options: WaitOptions,
+  id: Hex | "latest" = "latest",
 ): Promise<Record<"number" | "timestamp" | "gasLimit", bigint>> {
   const node = patient(client, { timeout: 0 });
   return persist(waitOptions(client, options), async () => {
-    const block = await node.request({ method: "eth_getBlockByNumber", params: ["latest", false] });
-    if (!block?.number) throw nodeBehind("The node has no latest block.");
+    const block = await node.request({ method: "eth_getBlockByNumber", params: [id, false] });
+    if (!block?.number) throw nodeBehind(`The node does not have the block ${id}.`);
     const { number, timestamp, gasLimit } = block;
     return { number: BigInt(number), timestamp: BigInt(timestamp), gasLimit: BigInt(gasLimit) };
   });

@@ -1,7 +1,7 @@
 // Works out the transactions that revoke many keys, so that they can be shown before they are sent.
 import { type Address, type Client, toHex } from "viem";
 import { call } from "./call.js";
-import { latestBlock, min } from "./clock.js";
+import { headerOf, min } from "./clock.js";
 import { stopped } from "./diagnose.js";
 import { isRevert, sortFailure } from "./failures.js";
 import { invalid, parseAddress, parseList, parseOrigin } from "./input.js";
@@ -99,7 +99,7 @@ async function inBatches(
   keys: readonly SessionKeyGrants[],
   origin: string,
 ): Promise<RevocationStep[]> {
-  const budget = (min((await latestBlock(client, at)).gasLimit, EXECUTION_CAP) * 9n) / 10n;
+  const budget = (min((await headerOf(client, at)).gasLimit, EXECUTION_CAP) * 9n) / 10n;
   const batchOf = (some: readonly SessionKeyGrants[]): RevocationStep => {
     const addresses = some.map((key) => key.sessionKeyAddress);
     return step(at, { functionName: "revokeKeys", args: [addresses, origin] }, addresses);

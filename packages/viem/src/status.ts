@@ -9,8 +9,8 @@ import {
   parseAbi,
   toFunctionSelector,
 } from "viem";
-import { call, codeAt } from "./call.js";
-import { newestBlock } from "./clock.js";
+import { blockOf, call, codeAt } from "./call.js";
+import { getChainTime, headerOf, newestBlock } from "./clock.js";
 import { RegistryError } from "./errors.js";
 import { isRevert, nodeWords, revertData } from "./failures.js";
 import { type ReadOptions, registryAddress } from "./registry.js";
@@ -19,7 +19,7 @@ const STYLUS_PREFIX = "0xeff0";
 const ADDRESS_WORD = /^0x0{24}[0-9a-f]{40}$/i;
 const ARB_WASM = "0x0000000000000000000000000000000000000071";
 const arbWasmAbi = parseAbi([
-  "function programVersion(address program) view returns (uint16)",
+  "function programTimeLeft(address program) view returns (uint64)",
   "error ProgramNotActivated()",
   "error ProgramNeedsUpgrade(uint16 version, uint16 stylusVersion)",
   "error ProgramExpired(uint64 ageInSeconds)",
@@ -115,12 +115,17 @@ async function whyStopped(
 ): Promise<string | undefined> {
   const data = encodeFunctionData({
     abi: arbWasmAbi,
-    functionName: "programVersion",
+    functionName: "programTimeLeft",
     args: [program],
   });
   try {
-    await call(client, at, { to: ARB_WASM, data });
-    return undefined;
+    const [left, block, now] = await Promise.all([
+      call(client, at, { to: ARB_WASM, data }),
+      headerOf(client, at, blockOf(at)),
+      getChainTime(client, at),
+    ]);
+    // On an idle chain, a program can expire after the last block.
+    return block.timestamp + BigInt(left) < now ? "ProgramExpired" : undefined;
   } catch (error) {
     const data = revertData(error);
     if (data) return decodeErrorResult({ abi: arbWasmAbi, data }).errorName;

@@ -4,9 +4,9 @@ import { writeContract } from "viem/actions";
 import { getAction } from "viem/utils";
 import { sessionKeyRegistryAbi as abi } from "./abi.js";
 import { blockOf, call } from "./call.js";
-import { latestBlock, max, min, newestBlock, noteWrite } from "./clock.js";
+import { headerOf, max, min, newestBlock, noteWrite } from "./clock.js";
 import { diagnose } from "./diagnose.js";
-import { RegistryError } from "./errors.js";
+import { hasCode, RegistryError } from "./errors.js";
 import { isRevert, sortFailure } from "./failures.js";
 import { type EncodedCall, encode, type Invocation } from "./invocation.js";
 import { nodeOf, patient } from "./node.js";
@@ -61,12 +61,7 @@ export async function write(
     const explain = (error: unknown) => diagnose(client, at, { address, functionName }, error);
     // A transaction to an empty address succeeds, and would pass for a revocation.
     await requireCode(client, address, at);
-    await call(client, at, asRequest(account, encoded)).catch(async (error) => {
-      const cause = await explain(error);
-      // Some nodes take no call from a contract. Such a wallet pays in its own way, so it decides.
-      const isUnclear = !(cause instanceof RegistryError) && sortFailure(cause) === "refused";
-      if (account.type === "local" || !isUnclear || isRevert(error)) throw cause;
-    });
+    await simulate(client, at, account, encoded, explain);
     at.signal?.throwIfAborted();
     const hash = await send(at).catch(async (error) => {
       throw await explain(hideSecrets(client, hideSecrets(nodeOf(client), error)));
@@ -77,6 +72,31 @@ export async function write(
 
   const picksNonce = account.type === "local" && !isNonceGiven;
   return picksNonce ? inTurn(client, account.address, run) : run();
+}
+
+/** Throws the reason for which the call would fail, if a node shows one. */
+async function simulate(
+  client: Client,
+  at: ReadOptions,
+  account: Account,
+  encoded: EncodedCall,
+  explain: (error: unknown) => Promise<unknown>,
+): Promise<void> {
+  const request = asRequest(account, encoded);
+  const [atBlock, atPresent] = await Promise.allSettled([
+    call(client, at, request),
+    patient(client, at).request({ method: "eth_call", params: [request, "pending"] }),
+  ]);
+  if (atBlock.status === "rejected") {
+    const cause = await explain(atBlock.reason);
+    // Some nodes take no call from a contract. Such a wallet pays in its own way, so it decides.
+    const isUnclear = !(cause instanceof RegistryError) && sortFailure(cause) === "refused";
+    if (account.type === "local" || !isUnclear || isRevert(atBlock.reason)) throw cause;
+  } else if (atPresent.status === "rejected") {
+    // Only `pending` sees a program expire on an idle chain. Its other refusals may come from lag.
+    const cause = await explain(atPresent.reason);
+    if (hasCode(cause, "ProgramInactive")) throw cause;
+  }
 }
 
 function asRequest({ address }: Account, { to, data, value }: EncodedCall) {
@@ -100,7 +120,7 @@ async function gasLimit(
       // A node that takes no block here leaves the estimate to viem.
       if (sortFailure(error) === "passing") throw error;
     });
-  const [estimate, block] = await Promise.all([estimating, latestBlock(client, at)]);
+  const [estimate, block] = await Promise.all([estimating, headerOf(client, at)]);
   if (!estimate) return undefined;
   return max(BigInt(estimate), min((BigInt(estimate) * 6n) / 5n, block.gasLimit));
 }

@@ -115,3 +115,14 @@ test("a login says why it can't be made, or else what kept that from being found
     );
   });
 });
+
+test("a program that expires while the chain is idle is seen to be stopped", async () => {
+  const { wallet, at, of, grants, expiry } = await setUp();
+  await node.rpc("evm_increaseTime", 366 * 86400);
+  const stopped = { code: "ProgramInactive", args: { reason: "ProgramExpired" } };
+  expect(await actions.getRegistryStatus(wallet, at)).toMatchObject({ running: false });
+  const login = actions.login(wallet, { ...of(0), permissions: [A], expiry });
+  expect(await refusal(login)).toMatchObject(stopped);
+  await node.mined(actions.revoke(wallet, of(0)));
+  expect(await grants(at)).toEqual({});
+});

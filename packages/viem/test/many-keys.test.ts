@@ -57,8 +57,8 @@ test("the keys and their grants take 10 requests", async () => {
   expect(await list({ multicall3 })).toBe(10);
 });
 
-test("they take 22 while the program is stopped", async () => {
-  await whileStopped(node, async () => expect(await list({ multicall3 })).toBe(22));
+test("they take 24 while the program is stopped", async () => {
+  await whileStopped(node, async () => expect(await list({ multicall3 })).toBe(24));
 }, 120_000);
 
 test("two transactions revoke them, with the valid key at the head of the first", async () => {
