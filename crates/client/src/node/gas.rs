@@ -6,6 +6,7 @@ use alloy::{
     primitives::{Address, U256},
     providers::Provider,
 };
+use futures_util::future::try_join3;
 
 use super::Node;
 use crate::{Error, Result};
@@ -67,11 +68,11 @@ impl<P: Provider<N>, N: Network> Node<P, N> {
         gas_limit: u64,
     ) -> Result<Cost> {
         let sender = self.sender_of(request).await?.unwrap_or_default();
-        let present_price = self.ask(|| self.provider.get_gas_price()).await?;
-        let gas_price = match self.options.gas_price {
-            Some(price) => price,
-            None => self.fees().await?.map_or(present_price, |(most, _)| most),
-        };
+        let present_price = self.ask(|| self.provider.get_gas_price());
+        let (present_price, fees, balance) =
+            try_join3(present_price, self.fees(), self.balance(sender)).await?;
+        let gas_price =
+            self.options.gas_price.or(fees.map(|(most, _)| most)).unwrap_or(present_price);
         let most = U256::from(gas_limit) * U256::from(gas_price);
         Ok(Cost {
             sender,
@@ -80,7 +81,7 @@ impl<P: Provider<N>, N: Network> Node<P, N> {
             gas_price,
             fee: U256::from(gas) * U256::from(present_price.min(gas_price)),
             need: most.saturating_add(request.value().unwrap_or_default()),
-            balance: self.balance(sender).await?,
+            balance,
         })
     }
 

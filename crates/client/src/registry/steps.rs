@@ -12,8 +12,8 @@ use crate::{Call, Result, node::MAX_TRANSACTION_GAS};
 /// A Nitro node takes 85,000 bytes or more. The rest is for the signature, and a Safe's wrapping.
 const MAX_CALL_BYTES: usize = 80_000;
 /// For the first guess. A key's real cost depends on its history, so only an estimate can tell.
-const GAS_PER_KEY: u64 = 16_000;
-const GAS_PER_PERMISSION: u64 = 6_000;
+const GAS_PER_KEY: u64 = 13_500;
+const GAS_PER_PERMISSION: u64 = 5_800;
 
 /// One transaction of a revocation.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -33,6 +33,8 @@ pub(super) struct Steps<'a, P, N> {
     left: &'a [HeldKey],
     is_stopped: bool,
     cancels: bool,
+    /// What the last transaction was guessed to take, which corrects the guess for the next.
+    last_guess: Option<u64>,
 }
 
 impl<'a, P: Provider<N>, N: Network> Steps<'a, P, N> {
@@ -44,7 +46,16 @@ impl<'a, P: Provider<N>, N: Network> Steps<'a, P, N> {
         is_stopped: bool,
         cancels: bool,
     ) -> Self {
-        Self { registry, identity, origin, now: page.now, left: &page.keys, is_stopped, cancels }
+        Self {
+            registry,
+            identity,
+            origin,
+            now: page.now,
+            left: &page.keys,
+            is_stopped,
+            cancels,
+            last_guess: None,
+        }
     }
 
     pub(super) fn keys_left(&self) -> usize {
@@ -69,6 +80,7 @@ impl<'a, P: Provider<N>, N: Network> Steps<'a, P, N> {
         } else {
             self.fill().await?
         };
+        self.last_guess = Some(self.guess(step.signers.len()));
         self.left = &self.left[step.signers.len()..];
         Ok(Some((step, gas)))
     }
@@ -82,7 +94,7 @@ impl<'a, P: Provider<N>, N: Network> Steps<'a, P, N> {
         let budget = block_gas.min(node.options.gas_limit.unwrap_or(u64::MAX)) / 10 * 9;
         let by_size = MAX_CALL_BYTES.saturating_sub(self.origin.len()) / 32;
         let mut most = self.left.len().min(by_size).max(1);
-        let mut count = self.count_within(budget).min(most);
+        let mut count = self.count_within(self.last_guess.unwrap_or(budget)).min(most);
         let mut best = None;
         loop {
             let step = self.step(count);

@@ -16,7 +16,13 @@ async fn the_examples_run() -> Result<(), Box<dyn std::error::Error>> {
     };
     use std::time::Duration;
 
-    let provider = ProviderBuilder::new().wallet(wallet.clone()).connect_http(url);
+    let provider = ProviderBuilder::new()
+        .disable_recommended_fillers()
+        .with_gas_estimation()
+        .with_simple_nonce_management()
+        .fetch_chain_id()
+        .wallet(wallet.clone())
+        .connect_http(url);
     let registry = Registry::new(address, provider);
     let identity = wallet.address();
 

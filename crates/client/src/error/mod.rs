@@ -1,18 +1,16 @@
 //! What can go wrong, each in one line that is safe to print.
 
-use alloy::{
-    primitives::{Address, B256, Bytes, U256, utils::format_ether},
-    sol_types::{Revert, SolError, SolInterface},
-    transports::{RpcError, TransportError},
-};
+mod decode;
+mod words;
 
-use crate::{
-    Expiry, Failure, Permission,
-    abi::ISessionKeyRegistry::ISessionKeyRegistryErrors as ContractError,
-    failure::says,
-    program::State,
-    text::{excerpt, hide_url},
+use alloy::{
+    primitives::{Address, B256, Bytes, U256},
+    sol_types::SolInterface,
+    transports::TransportError,
 };
+use words::{describe_revert, describe_rpc, ether, why_missing};
+
+use crate::{Expiry, Failure, Permission, program::State};
 
 /// The result of anything that talks to a node.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -184,81 +182,6 @@ impl Error {
             Self::Reverted { data } => E::abi_decode(data).ok(),
             _ => None,
         }
-    }
-}
-
-impl From<TransportError> for Error {
-    fn from(error: TransportError) -> Self {
-        let Some(answer) = error.as_error_resp() else {
-            return Self::Rpc(error);
-        };
-        // Nodes share no codes for these, only words.
-        let says = |phrases| says(&answer.message, phrases);
-        if says(&["revert"]) {
-            Self::Reverted { data: answer.as_revert_data().unwrap_or_default() }
-        } else if says(&["insufficient funds", "insufficient balance"]) {
-            Self::InsufficientFunds
-        } else if says(&["out of gas", "gas required exceeds"]) {
-            Self::TooMuchGas
-        } else {
-            Self::Rpc(error)
-        }
-    }
-}
-
-impl From<ContractError> for Error {
-    fn from(error: ContractError) -> Self {
-        match error {
-            ContractError::TooManyPermissions(e) => {
-                Self::TooManyPermissions { count: e.count, limit: e.limit }
-            }
-            ContractError::NothingToRenounce(e) => {
-                Self::NothingToRenounce { identity: e.identity, signer: e.signer }
-            }
-            ContractError::SignatureExpired(e) => {
-                Self::SignatureExpired { deadline: Expiry(e.deadline) }
-            }
-            ContractError::InvalidSignature(e) => {
-                Self::InvalidSignature { identity: e.identity, nonce: e.nonce }
-            }
-            ContractError::InvalidCursor(e) => Self::InvalidCursor { cursor: e.cursor },
-        }
-    }
-}
-
-fn why_missing(function: &str) -> &'static str {
-    match function {
-        "cancelSignedLogins" => "it is the first release, or the Solidity contract",
-        _ => {
-            "like the Solidity contract, it has only authorizationExpiry, login, loginAndFund and \
-             revoke"
-        }
-    }
-}
-
-fn ether(wei: &U256) -> String {
-    format_ether(*wei).trim_end_matches('0').trim_end_matches('.').to_owned()
-}
-
-fn describe_revert(data: &Bytes) -> String {
-    match Revert::abi_decode(data) {
-        Ok(revert) => format!("with \"{}\"", excerpt(&revert.reason)),
-        Err(_) if data.is_empty() => "and gave no reason".to_owned(),
-        Err(_) => format!("with {}", excerpt(&data.to_string())),
-    }
-}
-
-fn describe_rpc(error: &TransportError) -> String {
-    let excerpt = |text: &str| excerpt(&hide_url(text, ""));
-    match error {
-        RpcError::ErrorResp(answer) if Failure::of(error) == Failure::Passing => {
-            format!("the node is busy or behind: {}", excerpt(&answer.message))
-        }
-        RpcError::ErrorResp(answer) => format!("the node refused: {}", excerpt(&answer.message)),
-        RpcError::DeserError { text, .. } => {
-            format!("the answer is not that of an Ethereum node: {}", excerpt(text))
-        }
-        other => excerpt(&other.to_string()),
     }
 }
 
