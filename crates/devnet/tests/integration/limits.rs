@@ -9,7 +9,10 @@ use crate::support::*;
 
 #[test]
 fn an_endless_loop_ends_at_the_chains_gas_limit_whatever_it_asks_for() {
-    let mut chain = Chain::new(Config { gas_limit: 2_000_000, ..Config::default() });
+    // On a busy machine the default timeout would come first.
+    let execution_timeout = Duration::from_secs(300);
+    let mut chain =
+        Chain::new(Config { gas_limit: 2_000_000, execution_timeout, ..Config::default() });
     let host_loop = "(loop $forever (drop (call $chainid)) (br $forever))";
     let evm_loop = hex!("5b5f56");
     for looping in

@@ -131,7 +131,7 @@ async fn a_stopped_program_behind_a_delegate_call_fails_with_no_data_and_burns_i
     let (_server, node) = start().await;
     let program = node.deploy(STORE).await;
     // Delegates to the program with all its gas, and reverts with the program's data if that fails.
-    let proxy = format!("5f5f5f5f73{program:x}5af43d5f5f3e6026573d5ffd5b");
+    let proxy = format!("5f5f5f5f73{program:x}5af43d5f5f3e6025573d5ffd5b");
     let proxy = node.create(&hex::decode(proxy).unwrap()).await;
     node.ok("eth_call", json!([{"to": proxy}])).await;
     node.ok("devnet_bumpStylusVersion", json!([])).await;

@@ -63,7 +63,9 @@ async fn an_oversized_request_gets_an_error_and_it_keeps_serving() {
 
 #[tokio::test]
 async fn programs_that_never_end_get_errors_and_it_keeps_serving() {
-    let (_server, node) = start_with(Config { gas_limit: 3_000_000, ..Config::default() }).await;
+    let execution_timeout = Duration::from_secs(300);
+    let config = Config { gas_limit: 3_000_000, execution_timeout, ..Config::default() };
+    let (_server, node) = start_with(config).await;
     let spinning = node.deploy(SPIN).await;
     let call = json!([{"to": spinning, "gas": "0xffffffffffffffff"}]);
     node.fails("eth_call", call.clone(), "out of gas").await;
