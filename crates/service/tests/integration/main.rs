@@ -1,0 +1,5 @@
+//! The crate from outside, as one test binary.
+
+mod check;
+mod double;
+mod interface;
