@@ -92,13 +92,15 @@ async fn the_quick_start_runs_on_a_new_nitro_node_behind_a_faulty_gateway() {
     let count = |nonce: Value| nonce.as_str().unwrap().parse::<U256>().unwrap().to::<u64>();
     let before = count(nonce().await);
 
-    let run = User::offline().shell(&script.replace(documented_url, &gateway.url));
+    let script = script.replace(documented_url, &gateway.url) + "echo $SESSION_KEY_REGISTRY";
+    let run = User::offline().shell(&script);
     assert_eq!(run.code, 0, "{run:?}");
-    // The program, its activation, the login and the revocation.
-    assert_eq!(count(nonce().await), before + 4, "{run:?}");
+    // The program, its activation, a front if there is one, the login and the revocation.
+    let transactions = 4 + u64::from(script.contains("deploy --front"));
+    assert_eq!(count(nonce().await), before + transactions, "{run:?}");
     let tally = gateway.tally();
     assert!(tally.refusals > 0 && tally.stale_answers > 0, "{tally:?}");
-    net.address = DEV_ACCOUNT.create(before);
+    net.address = run.out.lines().last().unwrap().parse().unwrap();
     let registry = net.registry();
     let events =
         registry.watch(EventFilter::default(), Some(0)).await.unwrap().poll().await.unwrap();

@@ -84,3 +84,25 @@ async fn a_new_deployment_takes_up_an_unfinished_one_and_no_other() {
     };
     join_all((0..2).map(take_up)).await;
 }
+
+#[tokio::test]
+#[rustfmt::skip]
+async fn the_example_for_operators_runs() -> Result<(), session_key_client::Error> {
+    let net = Net::empty(Config::default()).await;
+    let (provider, wallet, wasm) = (net.provider(), net.identity, WASM);
+
+    use session_key_client::program::{Code, Deployment, Program};
+
+    let code = Code::from_wasm(wasm)?;
+    let mut deployment = Deployment::new(provider.clone(), wallet, code).with_front();
+    deployment.resume_unfinished().await?;
+    let registry = deployment.finish(|step, _, receipt| println!("{step}: {}", receipt.hash)).await?;
+
+    let status = Program::new(registry, provider).status().await?;
+    println!("the program at {} {}", status.program, status.state);
+
+    assert_eq!(status.front.map(|front| front.address), Some(registry));
+    let copy = include_str!("deployment.rs").replace("\n    ", "\n");
+    assert!(copy.contains(&code_blocks("operators.md", "rust").concat()));
+    Ok(())
+}
