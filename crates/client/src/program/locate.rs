@@ -16,18 +16,6 @@ pub(super) struct Located {
 }
 
 impl<P: Provider<N>, N: Network> Program<P, N> {
-    /// The program's address if [`address`](Self::address) is a front's, and `None` for other code.
-    ///
-    /// # Errors
-    /// [`Error::NoContract`].
-    pub async fn behind_front(&self) -> Result<Option<Address>> {
-        match self.node.retry(|| async { self.locate(self.node.head().await?).await }).await {
-            Ok(Located { program, front, .. }) => Ok(front.map(|_| program)),
-            Err(Error::NotAProgram { .. }) => Ok(None),
-            Err(error) => Err(error),
-        }
-    }
-
     pub(super) async fn locate(&self, block: u64) -> Result<Located> {
         let address = self.address;
         let code = self.code_at(address, block).await?;
