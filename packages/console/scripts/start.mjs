@@ -23,7 +23,8 @@ async function startDevnet(port) {
     complaint += text;
   });
   const closed = once(devnet, "close").then(() => {
-    throw new Error(`the devnet stopped. ${complaint.trim()}`);
+    const reason = complaint.trim().replace("error: ", "").replace("--port", "--node-port");
+    throw new Error(`the devnet stopped. ${reason}`);
   });
   const [line] = await Promise.race([once(createInterface(devnet.stdout), "line"), closed]);
   closed.catch(fail);
