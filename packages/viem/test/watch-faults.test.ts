@@ -97,6 +97,30 @@ test("passing failures never shrink the range", async () => {
   expect(new Set(ranges())).toEqual(new Set([100]));
 });
 
+test("a node that needs more than a poll's first second is given longer", async () => {
+  const { gateway, grant, watch, seen, errors } = await setUp();
+  await watch();
+  // Each try of the log query takes 400 ms on the steady clock, and only every fifth succeeds.
+  const now = performance.now.bind(performance);
+  let tries = 0;
+  const clock = vi.spyOn(performance, "now").mockImplementation(() => now() + 400 * tries);
+  onTestFinished(() => clock.mockRestore());
+  let left = 0;
+  gateway.script = ({ method, params }) => {
+    if (params[0] === "latest") left = 4;
+    if (method !== "eth_getLogs" || left-- <= 0) return;
+    tries++;
+    return nitroError("logs up to a block that the node lacks");
+  };
+  await grant([A]);
+  await expect.poll(() => seen).toEqual(["+A"]);
+  await grant([B]);
+  await expect.poll(() => seen).toEqual(["+A", "+B"]);
+  expect(new Set(errors.map((error) => error.details))).toEqual(
+    new Set(["invalid block range params"]),
+  );
+});
+
 test("a poll costs the same few requests, however many blocks have come", async () => {
   const { gateway, watch, polled } = await setUp();
   await watch();

@@ -138,7 +138,7 @@ pub(super) async fn watch(settings: &Settings, args: &Watch) -> Result<Infallibl
             }
         }
         match watcher.blocks_behind() {
-            behind @ 1.. if trouble == Trouble::None => {
+            behind @ 1.. if trouble != Trouble::Failing => {
                 progress.note(&format!("Catching up: {behind} blocks to go"));
             }
             _ => sleep(args.interval).await,
@@ -146,7 +146,7 @@ pub(super) async fn watch(settings: &Settings, args: &Watch) -> Result<Infallibl
     }
 }
 
-/// What the user has been told about the present outage.
+/// What the user has been told about the node. It is not repeated until a poll has been quick.
 #[derive(PartialEq)]
 enum Trouble {
     None,
@@ -156,19 +156,18 @@ enum Trouble {
 
 async fn poll(watcher: &mut Watcher<'_, DynProvider>, trouble: &mut Trouble) -> Vec<Update> {
     let mut polling = pin!(watcher.updates());
-    let outcome = match timeout(SILENCE, &mut polling).await {
-        Ok(outcome) => outcome,
+    let (outcome, speed) = match timeout(SILENCE, &mut polling).await {
+        Ok(outcome) => (outcome, Trouble::None),
         Err(_) => {
             if *trouble == Trouble::None {
                 note("warning: the node is slow, behind or down; still trying");
-                *trouble = Trouble::Waiting;
             }
-            polling.await
+            (polling.await, Trouble::Waiting)
         }
     };
     match outcome {
         Ok(updates) => {
-            *trouble = Trouble::None;
+            *trouble = speed;
             return updates;
         }
         Err(_) if *trouble == Trouble::Failing => {}

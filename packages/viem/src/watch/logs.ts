@@ -79,9 +79,11 @@ export class Logs {
     const unproven = (logged.at(-1)?.number ?? first - 1) + 1;
     const recent = Math.max(unproven, head.number + 1 - RECENT_BLOCKS);
     const sought = [this.registry, toEventSelector(event), pad(this.wallet)];
-    for (const { hash, logsBloom } of await headers(node, recent, end)) {
+    for (const { number, hash, logsBloom } of await headers(node, recent, end)) {
       if (logsBloom && !sought.every((item) => mayHold(logsBloom, item))) continue;
-      logged.push(...(await this.#query(node, { blockHash: hash })));
+      const found = await this.#query(node, { blockHash: hash });
+      // A node that does not know the hash parameter answers for its latest block.
+      logged.push(...found.filter((one) => one.number === number));
     }
     return { logged, end };
   }

@@ -50,7 +50,7 @@ export class Polling {
     const { signal } = this;
     // The first failure is told soon. A node that needs longer, such as one that is always some
     // seconds behind the one that gives the head, is then given longer.
-    const least = Math.max(POLL_TIMEOUT.least, this.interval);
+    const least = Math.max(POLL_TIMEOUT.least, Math.ceil(this.interval));
     let timeout = least;
     const run = async (): Promise<void> => {
       const began = performance.now();
@@ -63,7 +63,7 @@ export class Polling {
         timeout *= 2;
         this.fail(error);
       }
-      timeout = Math.max(least, Math.min(timeout, POLL_TIMEOUT.most));
+      timeout = Math.max(least, Math.min(Math.ceil(timeout), POLL_TIMEOUT.most));
       if (!signal.aborted) this.#timer = setTimeout(run, isInHurry ? 0 : this.interval);
     };
     const stop = (): void => {

@@ -73,8 +73,10 @@ impl<'a, P: Provider<N>, N: Network> Logs<'a, P, N> {
         let recent = unproven.max((head + 1).saturating_sub(RECENT_BLOCKS))..=end;
         for header in headers(&self.registry.node, recent).await? {
             if header.logs_bloom.is_none_or(|bloom| self.query_filter().matches_bloom(bloom)) {
-                let by_hash = self.query_filter().at_block_hash(header.mark().hash);
-                events.extend(self.query(by_hash).await?);
+                let Mark { number, hash, .. } = header.mark();
+                let found = self.query(self.query_filter().at_block_hash(hash)).await?;
+                // A node that does not know the hash parameter answers for its latest block.
+                events.extend(found.into_iter().filter(|logged| logged.event.block == number));
             }
         }
         Ok((events, end))
