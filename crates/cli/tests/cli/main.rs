@@ -4,6 +4,7 @@ mod deploy;
 mod docs;
 mod events;
 mod failures;
+mod first_release;
 mod keys;
 mod listing;
 mod request;
