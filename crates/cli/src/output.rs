@@ -105,11 +105,18 @@ impl Progress {
     }
 }
 
-/// Breaks one line at spaces to fit [`COLUMNS`], and indents the lines after the first.
+/// Breaks one line to fit [`COLUMNS`], and indents the lines after the first. It breaks after a
+/// comma or semicolon, and at other spaces only where that is not enough.
 pub(crate) fn wrap(text: &str, indent: usize) -> String {
     let mut wrapped = String::new();
     let mut column = 0;
-    for word in text.split_inclusive(' ') {
+    let clauses = text.split_inclusive("; ").flat_map(|part| part.split_inclusive(", "));
+    let pieces = clauses.enumerate().flat_map(|(place, clause)| {
+        let room = if place == 0 { COLUMNS } else { COLUMNS.saturating_sub(indent) };
+        let fits = width(clause.trim_end()) <= room;
+        clause.split_inclusive(move |character| character == ' ' && !fits)
+    });
+    for word in pieces {
         if column > indent && column + width(word.trim_end()) > COLUMNS {
             wrapped.truncate(wrapped.trim_end().len());
             wrapped.push_str(&format!("\n{:indent$}", ""));

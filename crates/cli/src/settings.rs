@@ -114,7 +114,7 @@ impl Settings {
     }
 
     pub(crate) fn load_names(&self) -> Result<()> {
-        let path = self.names.clone().or_else(|| variable("SESSION_KEY_NAMES").map(Into::into));
+        let path = self.names.clone().or_else(|| input::path_in("SESSION_KEY_NAMES"));
         if let Some(path) = path {
             names::adopt(file::read(&path, permissions::parse_names)?);
         }

@@ -77,6 +77,11 @@ impl Calls<'_> {
         batch["meta"]["name"] = "Session keys".into();
         file::create(path, &ascii(&format!("{batch:#}")))?;
         note(&format!("Wrote {} for Safe's Transaction Builder", path.display()));
+        if self.calls.len() > 2 {
+            note(
+                "warning: a Safe sends a batch as one transaction; if that is too large, split it",
+            );
+        }
         Ok(())
     }
 }
@@ -94,5 +99,17 @@ fn checksum_form(value: &Value) -> String {
             format!("{{{}{}}}", json!(names), values.collect::<String>())
         }
         plain => plain.to_string(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    #[test]
+    fn the_checksum_covers_sorted_names_and_then_their_values() {
+        let batch = json!({ "meta": { "name": null }, "calls": [{ "to": "é" }, 7] });
+        let form = r#"{["calls","meta"][{["to"]"é",},7],{["name"]null,},}"#;
+        assert_eq!(super::checksum_form(&batch), form);
     }
 }

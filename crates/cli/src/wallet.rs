@@ -13,7 +13,7 @@ use anyhow::{Context, Result, bail, ensure};
 use session_key_client::text::{parse_address, trim};
 
 use crate::{
-    input::{file, key, keystore::Keystore, mnemonic, variable},
+    input::{file, key, keystore::Keystore, mnemonic, path_in, variable},
     output::note,
 };
 
@@ -190,14 +190,14 @@ impl Wallet {
 
     fn password(&self) -> Result<String> {
         let read = |path: &Path| file::read(path, |text| Ok(text.to_owned()));
-        match (&self.password, &self.password_file, variable("ETH_PASSWORD")) {
+        match (&self.password, &self.password_file, path_in("ETH_PASSWORD")) {
             (Some(password), ..) => Ok(password.clone()),
             (_, Some(path), _) => read(path),
             // People put the password itself there, so the error leaves the value out.
-            (.., Some(path)) if !Path::new(&path).exists() => {
+            (.., Some(path)) if !path.exists() => {
                 bail!("ETH_PASSWORD must name a file that holds the password, as it does for cast")
             }
-            (.., Some(path)) => read(path.as_ref()),
+            (.., Some(path)) => read(&path),
             _ if stdin().is_terminal() => Ok(rpassword::prompt_password("Keystore password: ")?),
             _ => bail!("there is no terminal to ask for the password: pass --password-file"),
         }
@@ -207,7 +207,7 @@ impl Wallet {
 fn variables() -> Sources {
     present([
         ("PRIVATE_KEY", variable("PRIVATE_KEY").map(Source::Hex)),
-        ("ETH_KEYSTORE", variable("ETH_KEYSTORE").map(|path| Source::Keystore(path.into()))),
+        ("ETH_KEYSTORE", path_in("ETH_KEYSTORE").map(Source::Keystore)),
         ("ETH_KEYSTORE_ACCOUNT", variable("ETH_KEYSTORE_ACCOUNT").map(Source::Account)),
     ])
 }

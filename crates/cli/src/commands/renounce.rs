@@ -10,7 +10,7 @@ use crate::{output::Report, settings::Settings};
 /// As a session key, give up all that a wallet granted
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  session-keys renounce $WALLET --key-file app.key")]
-#[command(mut_arg("identity", |arg| arg.help("WALLET as a flag; beside WALLET, the key that gives up")))]
+#[command(mut_arg("identity", |arg| arg.help("The wallet, in place of WALLET; or, if that is given too, the key")))]
 pub(crate) struct Args {
     /// The wallet that granted the permissions
     #[arg(required_unless_present = "identity", value_parser = parse_address)]

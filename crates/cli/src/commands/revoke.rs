@@ -106,12 +106,18 @@ async fn revoke_keys(writer: &Writer<'_>, which: &Keys, origin: &str) -> Result<
         warn_of_signed_logins(&plan.signed_logins);
         return writer.carry_out(&describe(plan), 0).await;
     }
+    let mut has_begun = false;
     let progress = |_: &Receipt, left| {
+        has_begun = true;
         if left > 0 {
             note(&format!("{} to go", show::count(left, "key")));
         }
     };
-    let done = registry.revoke_many(wallet, which, origin, progress).await?;
+    let done = registry.revoke_many(wallet, which, origin, progress).await;
+    let done = done.map_err(|error| match anyhow::Error::from(error) {
+        error if has_begun => error.context("only a part is done (run this again for the rest)"),
+        error => error,
+    })?;
     if matches!(which, Keys::These(_)) {
         return Ok(writer::report(&done.receipts, 0));
     }

@@ -52,10 +52,10 @@ pub(super) fn describe_login(
     now: u64,
 ) -> String {
     let end = match expiry {
-        Expiry::NEVER => "with no expiry".to_owned(),
-        _ => format!("until {}", show::time(expiry, now)),
+        Expiry::NEVER => " with no expiry".to_owned(),
+        _ => format!(", until {}", show::time(expiry, now)),
     };
-    format!("let {key} use {} {end}", show::permissions(permissions))
+    format!("let {key} use {}{end}", show::permissions(permissions))
 }
 
 /// The registry takes a wallet as its own key, but hardly anybody means that.

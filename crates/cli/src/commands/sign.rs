@@ -94,12 +94,16 @@ pub(super) async fn run(settings: &Settings, Args { kind }: &Args) -> Result<Rep
     let (Kind::Login { signing, grant: Grant { origin, .. } }
     | Kind::Revoke { signing, origin, .. }
     | Kind::Renounce { signing, origin, .. }) = kind;
+    // As for `renounce`, --identity may only repeat the wallet.
+    let named = signing
+        .identity
+        .filter(|named| !matches!(kind, Kind::Renounce { wallet, .. } if wallet == named));
     let signer = (!signing.unsigned).then(|| settings.signer()).transpose()?;
     let author = match &signer {
         Some(signer) => signer.address(),
-        None => settings.identity(signing.identity)?,
+        None => settings.identity(named)?,
     };
-    let named = signing.identity.unwrap_or(author);
+    let named = named.unwrap_or(author);
     ensure!(
         named == author,
         "--identity names {named}, but the private key is that of {author}; pass --unsigned to \
@@ -169,7 +173,7 @@ fn login(base: RevokeKey, grant: &Grant, signing: &Signing, chain: u64, now: u64
     let (permissions, expiry) = (grant.permissions(&[identity])?, grant.expiry(now)?);
     if expiry == Expiry::NEVER && !signing.yes && !signing.unsigned {
         let what = describe_login(signer, &permissions, expiry, now);
-        output::confirm(&format!("Wallet {identity}, chain {chain}: {what}?"))?;
+        output::confirm(&format!("Wallet {identity} on chain {chain}: {what}?"))?;
     }
     let permissions = permissions.iter().map(|permission| permission.0).collect();
     Ok(Login { identity, signer, expiry: expiry.0, permissions, origin, nonce, deadline })

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use alloy::primitives::Address;
 use anyhow::{Context, Result, ensure};
-use session_key_client::{Call, Error, Receipt, text::parse_address};
+use session_key_client::{Call, Change, Error, Receipt, text::parse_address};
 
 use crate::{
     failure,
@@ -108,7 +108,7 @@ impl Writer<'_> {
             return Ok(());
         }
         let (wallet, chain_id) = (self.sender.address, self.registry.chain_id().await?);
-        output::confirm(&format!("Wallet {wallet}, chain {chain_id}: {question}"))
+        output::confirm(&format!("Wallet {wallet} on chain {chain_id}: {question}"))
     }
 
     /// Sends, prices or prints the calls. Only a login's expiry needs `now`.
@@ -161,7 +161,12 @@ pub(super) fn report(receipts: &[Receipt], now: u64) -> Report {
     let mut lines = Vec::new();
     for receipt in receipts {
         for event in &receipt.events {
-            lines.push(wrap(&format!("{}: {}", event.signer, show::change(&event.change, now)), 2));
+            let mut line = format!("{}: {}", event.signer, show::change(&event.change, now));
+            if event.change == Change::KeyRevoked {
+                // It may well hold something from another wallet.
+                line += &format!(" from {}", event.identity);
+            }
+            lines.push(wrap(&line, 2));
         }
         lines.push(show::receipt(receipt));
     }

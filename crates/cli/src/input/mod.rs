@@ -15,7 +15,7 @@ mod tests;
 #[cfg(test)]
 mod wallet_tests;
 
-use std::{env, time::Duration};
+use std::{env, path::PathBuf, time::Duration};
 
 use alloy::{
     primitives::{Bytes, U256},
@@ -28,6 +28,11 @@ use session_key_client::text::trim;
 pub(crate) fn variable(name: &str) -> Option<String> {
     let value = env::var_os(name)?.to_string_lossy().into_owned();
     (!trim(&value).is_empty()).then_some(value)
+}
+
+/// The file that a variable names, without what a `.env` file may leave around it.
+pub(crate) fn path_in(name: &str) -> Option<PathBuf> {
+    variable(name).map(|path| trim(&path).into())
 }
 
 /// An HTTP or HTTPS URL. One on this machine may lack its `http://`.

@@ -78,7 +78,7 @@ fn parse_name(line: &str, earlier: &[Name]) -> Result<Option<Name>> {
     let (name, value) = line.split_once('=').context("a line has the form Name = permission")?;
     let name: String = trim(name).nfc().collect();
     ensure!(is_name(&name), "a name is a letter, then up to 39 letters, digits, spaces, - or _");
-    let permissions = parse(value, earlier)?;
+    let permissions = parse(trim(value).trim_end_matches(','), earlier)?;
     let Ok(taken) = parse(&name, earlier) else {
         return Ok(Some(Name { name, permissions }));
     };

@@ -203,7 +203,7 @@ fn numbers_blocks_and_gas_are_read_as_cast_reads_them() {
 
 #[test]
 fn a_file_of_names_gives_permissions_and_groups() {
-    let text = "# Ours\r\nVote = Vote(uint256 id, bool yes) # a type\r\n\r\n\"Day job\"=vote,fwss\rVOTE=Vote";
+    let text = "# Ours\r\nVote = Vote(uint256 id, bool yes) # a type\r\n\r\n\"Day job\"=vote,fwss,\rVOTE=Vote";
     let names = permissions::parse_names(text).unwrap();
     let read =
         |text| permissions::parse(text, &names).unwrap().into_iter().map(|one| one.permission);

@@ -77,7 +77,9 @@ async fn a_wallet_given_as_the_key_gets_a_hint() {
     let net = Net::devnet().await;
     net.login(key(1), fwss::ALL).await;
     let (user, wallet) = (User::of(&net), net.identity);
-    for command in [format!("check {wallet} -p fwss"), format!("revoke {wallet}"), format!("list {wallet}")] {
+    for command in
+        [format!("check {wallet} -p fwss"), format!("revoke {wallet}"), format!("list {wallet}")]
+    {
         assert!(user.run(&command).err.contains("is the wallet itself"), "{command}");
     }
     let advice = format!("list --identity {wallet}");

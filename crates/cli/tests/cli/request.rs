@@ -48,7 +48,8 @@ async fn the_link_says_what_is_asked_and_carries_no_api_key() {
 #[tokio::test(flavor = "multi_thread")]
 async fn it_waits_for_the_named_wallet_and_says_when_only_a_part_was_granted() {
     let net = Net::devnet().await;
-    let (user, stranger) = (User::of(&net), Registry::new(net.address, connect(&net.url, &owner())));
+    let (user, stranger) =
+        (User::of(&net), Registry::new(net.address, connect(&net.url, &owner())));
     for (signer, granted, code) in [(key(1), fwss::ALL, 0), (key(2), &fwss::ALL[..1], 1)] {
         let request = format!(
             "request {signer} -p fwss --identity {} --interval 0.02 --wait 60 --json",

@@ -102,7 +102,8 @@ async fn no_output_shows_the_urls_key_whoever_echoes_it() {
     let url = format!("{host}/v2/path-key-0123456789?key=query-key-9876543210");
     let echo = "no path-key-0123456789, QUERY-KEY-9876543210 or ann:hunter2 here";
     let is_hidden = |text: &str| {
-        let has_secret = ["0123456789", "9876543210", "hunter2"].iter().any(|key| text.contains(key));
+        let has_secret =
+            ["0123456789", "9876543210", "hunter2"].iter().any(|key| text.contains(key));
         text.contains("<hidden>") && !has_secret
     };
     let echoes = [

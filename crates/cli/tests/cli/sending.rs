@@ -12,7 +12,9 @@ async fn a_dry_run_gives_the_cost_and_sends_nothing() {
     let (user, signer) = (User::of(&net), key(1));
     net.login(signer, fwss::ALL).await;
     let sent = net.sent().await;
-    for command in [format!("revoke {signer}"), format!("revoke {signer} -p fwss"), "revoke --all".into()] {
+    for command in
+        [format!("revoke {signer}"), format!("revoke {signer} -p fwss"), "revoke --all".into()]
+    {
         let text = user.ok(&format!("{command} --dry-run"));
         assert!(text.starts_with(&format!("Would send from {} on chain 412346", net.identity)));
         assert!(text.contains(" ETH") && text.ends_with("Nothing was sent"), "{text}");
@@ -37,6 +39,9 @@ async fn the_gas_limit_and_price_reach_the_transaction() {
         let sent = user.json(&format!("{command} --gas-limit 1048576 --gas-price 0.3gwei"));
         let hash = &sent["transactions"][0]["hash"];
         let mined: Value = net.rpc("eth_getTransactionByHash", json!([hash])).await;
-        assert_eq!((&mined["gas"], &mined["maxFeePerGas"]), (&json!("0x100000"), &json!("0x11e1a300")));
+        assert_eq!(
+            (&mined["gas"], &mined["maxFeePerGas"]),
+            (&json!("0x100000"), &json!("0x11e1a300"))
+        );
     }
 }

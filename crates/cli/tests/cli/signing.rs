@@ -122,10 +122,18 @@ async fn a_dry_run_explains_a_message_even_one_that_cannot_be_sent() {
     let reader = user.with("PRIVATE_KEY", "");
     let text = reader.ok("send message --dry-run");
     let asks = format!("let {} use AddPieces with no expiry", key(1));
-    for words in [&format!("Wallet    {}", net.identity), &asks, "Origin    app", "Nothing was sent"] {
+    for words in
+        [&format!("Wallet    {}", net.identity), &asks, "Origin    app", "Nothing was sent"]
+    {
         assert!(text.contains(words), "{text}");
     }
+    let offline = User::offline();
+    offline.write("message", reader.read("message"));
+    assert!(offline.run("send message --dry-run").err.contains(&asks));
     net.wait(DAY).await;
     let late = reader.run("send message --dry-run");
-    assert!(late.code == 2 && late.err.contains(&asks) && late.err.contains("good until"), "{late:?}");
+    assert!(
+        late.code == 2 && late.err.contains(&asks) && late.err.contains("good until"),
+        "{late:?}"
+    );
 }

@@ -23,12 +23,15 @@ fn on_terminal(user: &User, arguments: &str, typed: &str) -> Run {
 async fn a_terminal_is_asked_before_a_sweeping_endless_or_vain_change() {
     let net = Net::devnet().await;
     let user = User::of(&net);
-    let commands =
-        [format!("login {} -p fwss --expires never", key(1)), format!("revoke {}", key(2)), "revoke --all".into()];
+    let commands = [
+        format!("login {} -p fwss --expires never", key(1)),
+        format!("revoke {}", key(2)),
+        "revoke --all".into(),
+    ];
     for command in commands {
         let sent = net.sent().await;
         let declined = on_terminal(&user, &command, "\n");
-        let asks = format!("Wallet {}, chain 412346", net.identity);
+        let asks = format!("Wallet {} on chain 412346", net.identity);
         assert!(declined.code == 2 && declined.out.contains(&asks), "{declined:?}");
         assert_eq!(net.sent().await, sent);
         assert_eq!(on_terminal(&user, &command, "Y\n").code, 0);

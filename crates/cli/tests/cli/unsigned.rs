@@ -15,7 +15,8 @@ fn keyless(net: &Net) -> User {
 
 #[track_caller]
 fn cast(user: &User, lines: &str, secret: B256) -> String {
-    let lines: Vec<_> = lines.lines().map(|line| format!("{line} --private-key {secret}")).collect();
+    let lines: Vec<_> =
+        lines.lines().map(|line| format!("{line} --private-key {secret}")).collect();
     let run = user.shell(&lines.join("\n"));
     assert_eq!(run.code, 0, "{lines:?}: {run:?}");
     run.out.trim().to_owned()
@@ -75,7 +76,8 @@ async fn typed_data_that_cast_signs_is_sent_with_that_signature() {
         let sign = format!("sign {command} {} --identity {} --unsigned", key(1), wallet.address());
         user.write("typed.json", user.ok(&sign));
         user.fails("send typed.json", "pass --signature");
-        let signature = cast(&user, "cast wallet sign --data --from-file typed.json", wallet.to_bytes());
+        let signature =
+            cast(&user, "cast wallet sign --data --from-file typed.json", wallet.to_bytes());
         user.ok(&format!("send typed.json --signature {signature}"));
         assert_eq!(user.run(&check).code, code);
     }

@@ -24,7 +24,10 @@ fn each_way_to_name_a_wallet_gives_the_one_that_cast_gives() {
         ("ETH_KEYSTORE_ACCOUNT=main ETH_PASSWORD=password", ""),
         ("ETH_KEYSTORE=keystore", "--password 'pass word'"),
         ("", &format!("--mnemonic '{PHRASE}' --mnemonic-index 7")),
-        ("", "--mnemonic phrase --mnemonic-passphrase x --mnemonic-derivation-path \"m/44'/60'/1'/0/3\""),
+        (
+            "",
+            "--mnemonic phrase --mnemonic-passphrase x --mnemonic-derivation-path \"m/44'/60'/1'/0/3\"",
+        ),
     ];
     for (variables, flags) in cases {
         let cast = user.shell(&format!("{variables} cast wallet address {flags}"));
@@ -45,7 +48,10 @@ fn two_wallets_are_never_settled_in_silence() {
 
     let own = user.ok("keygen app.key");
     let chosen = user.run(&signing("--key-file app.key"));
-    assert!(chosen.err.contains(&format!("wins over ETH_KEYSTORE: signing as {own}")), "{chosen:?}");
+    assert!(
+        chosen.err.contains(&format!("wins over ETH_KEYSTORE: signing as {own}")),
+        "{chosen:?}"
+    );
 
     let user = user.with("ETH_KEYSTORE", "").with("ETH_FROM", &stored);
     for command in [&sign, "list"] {
