@@ -26,6 +26,14 @@ async fn the_examples_of_the_reference_run() {
 }
 
 #[tokio::test(flavor = "multi_thread")]
+async fn the_examples_for_wallets_run() {
+    let run = run_page("cli-wallets.md").await;
+    for outcome in ["Asks to", "holds nothing now", "Granted by"] {
+        assert!(run.out.contains(outcome), "{}", run.out);
+    }
+}
+
+#[tokio::test(flavor = "multi_thread")]
 async fn the_examples_for_operators_run() {
     let run = run_page("operators.md").await;
     for outcome in
