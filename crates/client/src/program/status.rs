@@ -132,11 +132,16 @@ impl<P: Provider<N>, N: Network> Program<P, N> {
     /// `None` when the year has run out since the block, which on an idle chain may be old.
     async fn seconds_left(&self, program: Address, block: u64) -> Result<Option<u64>> {
         let time_left = ArbWasm::programTimeLeftCall { program };
-        let (left_then, header, now) = try_join!(
+        let answers = try_join!(
             self.node.read_at(ARB_WASM, &time_left, block),
             self.node.block(block.into()),
             self.node.time(),
-        )?;
+        );
+        let (left_then, header, now) = answers.map_err(|error| match error.revert() {
+            // Its code is active in this block, so the answer is from an older one.
+            Some(ArbWasmErrors::ProgramNotActivated(_)) => Error::Behind { needed: block },
+            _ => error,
+        })?;
         let then = header.ok_or(Error::Behind { needed: block })?.timestamp;
         Ok(left_then.checked_sub(now.saturating_sub(then)))
     }

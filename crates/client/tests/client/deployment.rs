@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use alloy::{primitives::Address, providers::DynProvider};
 use futures_util::future::join_all;
-use serde_json::Value;
+use serde_json::{Value, json};
 use session_key_client::{
     Options,
     program::{Deployment, Step},
@@ -38,6 +38,30 @@ async fn it_pays_for_one_registry_on_a_new_nitro_node_with_faults() {
         ));
     };
     join_all((0..3).map(deploy)).await;
+}
+
+#[tokio::test]
+async fn it_waits_out_calls_that_are_answered_from_before_its_last_transaction() {
+    // Where the code is active already, only the program's address is new to such a node.
+    let deploy = |is_active| async move {
+        let net = if is_active { Net::devnet().await } else { Net::empty(Config::default()).await };
+        let (gateway, before) = (net.gateway(), net.sent().await);
+        let (chain, mut old_block, mut stale_calls) = (gateway.clone(), Value::Null, 0);
+        gateway.script(move |method, params| match method {
+            "eth_sendRawTransaction" => {
+                (old_block, stale_calls) = (chain.truth("eth_blockNumber", json!([])), 12);
+                Action::Pass
+            }
+            "eth_call" if stale_calls > 0 => {
+                stale_calls -= 1;
+                Action::PassWith(json!([params[0], old_block]))
+            }
+            _ => Action::Pass,
+        });
+        with_front(&net, &gateway.url).finish(|_, _, _| {}).await.unwrap();
+        assert_eq!(net.sent().await - before, 3 - u64::from(is_active));
+    };
+    join_all([false, true].map(deploy)).await;
 }
 
 /// The node goes away at the transaction with this number, before or after it takes it.

@@ -163,7 +163,15 @@ impl<P: Provider<N>, N: Network> Deployment<P, N> {
             return Err(Error::OtherCode { address: registry });
         }
         let node = &self.program.node;
-        let domain = node.read_at(registry, &eip712DomainCall, node.head().await?).await?;
+        let domain = node.retry(|| async {
+            match node.read_at(registry, &eip712DomainCall, node.head().await?).await {
+                Err(Error::Reverted { .. }) => Err(Error::NotARegistry { address: registry }),
+                // No answer, or "not activated", from code that has been seen to run.
+                Err(error) if error.is_from_node() => Err(self.behind().await),
+                other => other,
+            }
+        });
+        let domain = domain.await?;
         let is_right = domain.verifyingContract == registry
             && domain.chainId == U256::from(node.chain_id().await?);
         if is_right { Ok(()) } else { Err(Error::NotARegistry { address: registry }) }
