@@ -30,7 +30,10 @@ impl World<'_> {
             mined.push(match outcome {
                 Ok(receipt) => (receipt.hash, Some(write)),
                 // An estimate on old state can be too low. The caller is told, and nothing changes.
-                Err(Error::TransactionReverted { hash, .. }) => (hash, None),
+                Err(Error::TransactionReverted { hash, cause }) => {
+                    println!("{}: {write:?} reverted: {cause:?}", self.place());
+                    (hash, None)
+                }
                 Err(error) => panic!("{}: {write:?}: {error}", self.place()),
             });
         }
