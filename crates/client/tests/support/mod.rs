@@ -1,5 +1,5 @@
 //! A chain with a registry on it, for the tests of the library and of the command line.
-#![allow(dead_code, unused_imports, reason = "each of the two test crates uses a part")]
+#![allow(dead_code, reason = "each of the two test crates uses a part")]
 
 pub(crate) mod gateway;
 
