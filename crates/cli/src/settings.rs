@@ -69,13 +69,13 @@ impl Settings {
         })
     }
 
-    pub(crate) fn registry(&self, signer: Option<&PrivateKeySigner>) -> Result<Registry> {
-        let registry = Registry::new(self.registry_address()?, self.provider(signer)?);
+    pub(crate) fn registry(&self) -> Result<Registry> {
+        let registry = Registry::new(self.registry_address()?, self.provider(None)?);
         Ok(registry.with_options(self.options()))
     }
 
-    pub(crate) fn program(&self, signer: Option<&PrivateKeySigner>) -> Result<Program> {
-        let program = Program::new(self.registry_address()?, self.provider(signer)?);
+    pub(crate) fn program(&self) -> Result<Program> {
+        let program = Program::new(self.registry_address()?, self.provider(None)?);
         Ok(program.with_options(self.options()))
     }
 

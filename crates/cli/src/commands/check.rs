@@ -30,7 +30,7 @@ pub(crate) struct Args {
 pub(super) async fn run(settings: &Settings, args: &Args) -> Result<Report> {
     let (wallet, key) = (settings.identity(args.identity)?, args.key);
     let permissions = permissions::merge(&args.permission, &[wallet, key])?;
-    let checked = settings.registry(None)?.check_all(wallet, key, &permissions).await?;
+    let checked = settings.registry()?.check_all(wallet, key, &permissions).await?;
     hint_if_wallet(key, wallet);
     Ok(report(wallet, key, &checked))
 }

@@ -190,7 +190,7 @@ async fn open(settings: &Settings, events: &Events) -> Result<(Registry, EventFi
         None if !events.everyone => settings.optional_wallet()?,
         named => named,
     };
-    let registry = settings.registry(None)?;
+    let registry = settings.registry()?;
     match registry.probe().await {
         // The logs of a stopped program can still be read.
         Err(error @ (Error::Inactive { .. } | Error::InactiveBehindFront { .. })) => {

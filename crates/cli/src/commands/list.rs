@@ -49,12 +49,12 @@ pub(super) async fn run(settings: &Settings, args: &Args) -> Result<Report> {
             format!("whose key? Pass --identity WALLET; if that is the wallet, {}", as_wallet(key))
         })?,
     };
-    one(&settings.registry(None)?, wallet, key, args.valid).await
+    one(&settings.registry()?, wallet, key, args.valid).await
 }
 
 /// Live keys are printed as they arrive. Expired ones wait, so that they come last.
 async fn all(settings: &Settings, wallet: Address, only_valid: bool) -> Result<Report> {
-    let registry = settings.registry(None)?;
+    let registry = settings.registry()?;
     let mut listing = registry.list(wallet);
     let (mut live, mut expired) = (Vec::new(), Vec::new());
     let mut progress = Progress::start();

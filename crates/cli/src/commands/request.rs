@@ -62,7 +62,7 @@ struct Request<'a> {
 }
 
 pub(super) async fn run(settings: &Settings, args: &Args) -> Result<Report> {
-    let (key, registry) = (args.grant.key, settings.registry(None)?);
+    let (key, registry) = (args.grant.key, settings.registry()?);
     let permissions = args.grant.permissions(args.identity.as_slice())?;
     args.identity.inspect(|wallet| hint_if_wallet(key, *wallet));
     registry.probe().await?;

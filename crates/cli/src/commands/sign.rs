@@ -150,7 +150,7 @@ async fn terms(
         return Ok(Terms { chain_id, now, nonce });
     }
     let registry =
-        settings.registry(None).context("without --chain-id and --nonce, signing needs a node")?;
+        settings.registry().context("without --chain-id and --nonce, signing needs a node")?;
     let nonces = registry.nonces(wallet, key).await?;
     let present = if matches!(kind, Kind::Login { .. }) { nonces.login } else { nonces.revocation };
     let nonce = signing.nonce.unwrap_or(present);

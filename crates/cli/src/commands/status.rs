@@ -28,9 +28,9 @@ pub(crate) struct Args {
 }
 
 pub(super) async fn run(settings: &Settings, &Args { min_days }: &Args) -> Result<Report> {
-    let registry = settings.registry(None)?;
+    let registry = settings.registry()?;
     let address = registry.address();
-    let status = match settings.program(None)?.status().await {
+    let status = match settings.program()?.status().await {
         Err(Error::NotAProgram { .. }) => {
             registry.probe().await?;
             return Ok(evm_report(address));

@@ -64,7 +64,7 @@ impl Writing {
         planned: &[Planned],
     ) -> Result<Report> {
         ensure!(!self.sending.dry_run, "--dry-run needs the sender: pass --from");
-        let registry = settings.registry(None)?;
+        let registry = settings.registry()?;
         registry.probe().await?;
         self.print(settings, registry.chain_id().await?, None, planned)
     }
