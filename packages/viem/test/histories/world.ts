@@ -10,6 +10,8 @@ import { takeOverTimers } from "./timers.js";
 
 const PERMISSIONS = [A, B, C];
 const HOUR = 3600n;
+/** For a little longer than these milliseconds, a client waits for a node that has its write. */
+const OWN_WRITE = 4000;
 const FAULTS = { refusal: 0.1, lag: 0.25, maxLag: 3, doubleDelivery: 0.3 };
 
 /** How often each thing has happened. */
@@ -38,7 +40,7 @@ export async function newWorld(node: Node, seed: number, tally: Tally) {
   const poll = takeOverTimers();
   const time = () => registry.getChainTime(node.reader);
   const some = () => PERMISSIONS.filter((_, i) => (1 + random.below(7)) & (1 << i));
-  let hasJustWritten = false;
+  let writtenAt = -Infinity;
 
   /** What each watcher has reported and not taken back, and each report that was wrong. */
   const [reported, wrong] = [keys.map((): string[] => []), [] as string[]];
@@ -71,11 +73,21 @@ export async function newWorld(node: Node, seed: number, tally: Tally) {
     const transactionHash = await sending;
     const receipt = await node.reader.getTransactionReceipt({ hash: transactionHash });
     const block = ++model.head;
-    expect([receipt.status, Number(receipt.blockNumber)]).toEqual(["success", block]);
+    expect(Number(receipt.blockNumber)).toBe(block);
     expect(Number(await node.rpc("eth_blockNumber")), "a transaction was done twice").toBe(block);
+    if (receipt.status === "reverted") return expectOldEstimate(receipt);
     model.entries.push({ block, transactionHash, key, permissions, expiry });
-    hasJustWritten = true;
+    writtenAt = performance.now();
     count("transactions");
+  }
+
+  /** A write may fail in one way alone: out of gas, by an estimate on a node that was behind. */
+  async function expectOldEstimate({ transactionHash: hash, gasUsed }) {
+    const { params } = gateway.calls.findLast(({ method }) => method === "eth_estimateGas");
+    expect(gasUsed).toBe((await node.reader.getTransaction({ hash })).gas);
+    expect(Number(params[1])).toBeLessThan(model.entries.at(-1).block);
+    writtenAt = -Infinity;
+    count("transactions out of gas");
   }
 
   /** Replaces the blocks after an earlier fork with `extra` more, or with fewer but later ones. */
@@ -87,7 +99,7 @@ export async function newWorld(node: Node, seed: number, tally: Tally) {
     model.rewind(fork.block);
     await node.rpc("evm_increaseTime", Number(now - (await time())) + 2);
     await mine(Math.max(1, length + extra));
-    hasJustWritten = false;
+    writtenAt = -Infinity;
     count("reorganisations");
   }
 
@@ -136,9 +148,10 @@ export async function newWorld(node: Node, seed: number, tally: Tally) {
       const [client, key] = [random.pick([wallet, stranger]), random.pick(keys)];
       const permission = random.pick(PERMISSIONS);
       const options = { address: account.address, sessionKeyAddress: key, permission };
-      const lag = client === wallet && hasJustWritten ? 0 : FAULTS.maxLag;
       const now = await time();
-      expectNoFalseValid(await registry.isAuthorized(client, options), key, permission, now, lag);
+      const isValid = await registry.isAuthorized(client, options);
+      const hasJustWritten = client === wallet && performance.now() - writtenAt < OWN_WRITE;
+      expectNoFalseValid(isValid, key, permission, now, hasJustWritten ? 0 : FAULTS.maxLag);
     },
     async sync() {
       await session.syncExpirations();
