@@ -3,10 +3,10 @@ pragma solidity ^0.8.20;
 
 /// Accepts, by ERC-1271, exactly the 65 bytes that its deployer signed.
 contract ContractWallet {
-    address private immutable OWNER = msg.sender;
+    address private immutable owner = msg.sender;
 
     function isValidSignature(bytes32 digest, bytes calldata signature) external view returns (bytes4) {
         address signer = ecrecover(digest, uint8(signature[64]), bytes32(signature[:32]), bytes32(signature[32:64]));
-        return signature.length == 65 && signer == OWNER ? this.isValidSignature.selector : bytes4(0);
+        return signature.length == 65 && signer == owner ? this.isValidSignature.selector : bytes4(0);
     }
 }
