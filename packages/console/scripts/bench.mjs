@@ -1,7 +1,7 @@
 // Measures the page with 1,000 live keys, on a devnet. The binaries of scripts/console must be built.
 import { chromium } from "playwright-core";
 import { importSource } from "./bundle.mjs";
-import { findChromium, startConsole } from "./drive.mjs";
+import { launchOptions, startConsole } from "./drive.mjs";
 
 const KEYS = 1000;
 const EXAMPLES = 3;
@@ -44,7 +44,7 @@ const { links, stop } = await startConsole();
 process.on("exit", stop);
 const { addMany } = await importSource("scripts/examples.ts");
 await addMany(links[0], KEYS - EXAMPLES);
-const browser = await chromium.launch({ executablePath: findChromium() });
+const browser = await chromium.launch(launchOptions());
 const runs = [];
 while (runs.length < RUNS) runs.push(await measure(browser, links[0]));
 console.table(runs);

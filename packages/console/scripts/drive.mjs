@@ -7,8 +7,27 @@ import { fileURLToPath } from "node:url";
 
 const here = fileURLToPath(new URL(".", import.meta.url));
 
+/** This list replaces Playwright's own, so it repeats what keeps the browser off the network. */
+const FEATURES_OFF = [
+  "AimEnabled",
+  "MediaRouter",
+  "NetworkTimeServiceQuerying",
+  "OptimizationHints",
+  "PreconnectToSearch",
+  "Translate",
+  // Each new window would start a process to draw its address bar's popups.
+  "WebUIOmniboxAimPopup",
+  "WebUIOmniboxPopup",
+];
+
+/** @returns {import("playwright-core").LaunchOptions} */
+export function launchOptions() {
+  const args = ["--disable-gpu", `--disable-features=${FEATURES_OFF.join(",")}`];
+  return { executablePath: findChromium(), args };
+}
+
 /** @returns {string} The browser that CHROMIUM names, or else the one on PATH. */
-export function findChromium() {
+function findChromium() {
   const onPath = (process.env.PATH ?? "")
     .split(delimiter)
     .flatMap((folder) => ["chromium", "chromium-browser"].map((name) => join(folder, name)));

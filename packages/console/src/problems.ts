@@ -25,6 +25,10 @@ const LOOPBACK = /^(localhost|127\.\d+\.\d+\.\d+|\[::1\])$/;
 export async function explainRead(error: unknown, rpc: string | undefined): Promise<Problem> {
   const known = explainRegistry(error);
   if (known) return known;
+  if (error instanceof RegistryError && error.code === "Reverted") {
+    const advice = "Check the registry's address.";
+    return { title: "This contract does not list keys", advice, detail: error.message };
+  }
   const names = causes(error).map((cause) => cause.name);
   if (rpc && names.includes("TimeoutError")) return DEAD_NODE;
   // That is all that fetch says, whatever went wrong.

@@ -1,5 +1,6 @@
 import { toHex } from "viem";
 import { expect, inject, test } from "vitest";
+import { deployCode } from "../../viem/test/support/deploy.js";
 import { A, newAddress, useNode } from "../../viem/test/support/node.js";
 import { startRelay } from "./support/relay.js";
 import { DAY, newTab, Visit } from "./support/visit.js";
@@ -35,6 +36,8 @@ test("a bad link, a wrong chain and a missing registry are each named", async ()
   await visit.sees(/The node is on another chain.*412346.*Arbitrum One/s);
   await visit.open({ registry: newAddress() });
   await visit.sees(/There is no registry at this address.*The keys could not be read/s);
+  await visit.open({ registry: await deployCode(node, "0x5f5ffd") });
+  await visit.sees(/This contract does not list keys.*code is not ours/s);
 });
 
 test("no key is called live while the node is dead, behind or silent", async () => {

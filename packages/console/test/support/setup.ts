@@ -6,16 +6,16 @@ import { chromium } from "playwright-core";
 import type { TestProject } from "vitest/node";
 import { setup as requireBinaries } from "../../../viem/test/support/setup.js";
 import { bundle } from "../../scripts/bundle.mjs";
-import { findChromium } from "../../scripts/drive.mjs";
+import { launchOptions } from "../../scripts/drive.mjs";
 import { serve } from "../../scripts/serve.mjs";
 
 export async function setup(project: TestProject): Promise<() => Promise<void>> {
   requireBinaries();
-  const executablePath = findChromium();
+  const options = launchOptions();
   const files = mkdtempSync(join(tmpdir(), "session-key-console-"));
   await bundle(files);
   const page = await serve(files, 0);
-  const browser = await chromium.launchServer({ executablePath, host: "127.0.0.1" });
+  const browser = await chromium.launchServer({ ...options, host: "127.0.0.1" });
   project.provide("page", page.url);
   project.provide("browser", browser.wsEndpoint());
   return async () => {
