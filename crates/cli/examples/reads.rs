@@ -3,6 +3,7 @@
 //!
 //! Arguments name the builds of `session-keys` to measure; by default, the one beside this example.
 
+#[allow(unused_imports, reason = "the benchmark injects no faults")]
 #[path = "../../client/tests/support/mod.rs"]
 mod support;
 
