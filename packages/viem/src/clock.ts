@@ -53,12 +53,27 @@ export async function getChainTime(client: Client, options: WaitOptions = {}): P
   throw new RegistryError("NoClock", message, {}, cause);
 }
 
-/** `newestBlock` and `getChainTime`. */
-export async function getPresent(client: Client, options: WaitOptions = {}): Promise<Present> {
+/** `getChainTime`, or else a guess: a node without a clock must not stop a revocation. */
+export async function getLikelyTime(client: Client, options: WaitOptions = {}): Promise<bigint> {
+  try {
+    return await getChainTime(client, options);
+  } catch (error) {
+    if (!(error instanceof RegistryError && error.code === "NoClock")) throw error;
+    const { timestamp } = await headerOf(client, options);
+    return max(timestamp, BigInt(Math.floor(Date.now() / 1000)));
+  }
+}
+
+/** `newestBlock`, and the time by `clock`. */
+export async function getPresent(
+  client: Client,
+  options: WaitOptions = {},
+  clock: typeof getChainTime = getChainTime,
+): Promise<Present> {
   const [head, written, time] = await Promise.all([
     headerOf(client, options),
     writtenBlock(client, options),
-    getChainTime(client, options),
+    clock(client, options),
   ]);
   // The clock may have come from a node that is behind the one that gave the block.
   return { blockNumber: max(head.number, written), timestamp: max(time, head.timestamp) };

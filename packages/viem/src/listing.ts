@@ -1,7 +1,7 @@
 // Which keys does a wallet have?
 import type { Address, Client } from "viem";
 import { type Expirations, zip } from "./checks.js";
-import { getPresent, max, type Present } from "./clock.js";
+import { type getChainTime, getPresent, max, type Present } from "./clock.js";
 import { isStoppedFront } from "./diagnose.js";
 import { invalid, parseAddress, parseUint } from "./input.js";
 import { readMany } from "./many.js";
@@ -81,9 +81,10 @@ export async function describeKeys(
   client: Client,
   options: GetSessionKeysOptions,
   chosen?: readonly Address[],
+  clock?: typeof getChainTime,
 ): Promise<SessionKeyList> {
   parseListing(client, options);
-  const { timestamp, ...present } = await getPresent(client, options);
+  const { timestamp, ...present } = await getPresent(client, options, clock);
   const { blockNumber = present.blockNumber } = options;
   const listing = new Listing(client, { ...options, blockNumber });
   const addresses = chosen ?? (await listing.keys());

@@ -1,7 +1,7 @@
 // Works out the transactions that revoke many keys, so that they can be shown before they are sent.
 import { type Address, type Client, toHex } from "viem";
 import { call } from "./call.js";
-import { headerOf, min } from "./clock.js";
+import { getChainTime, getLikelyTime, headerOf, min } from "./clock.js";
 import { stopped } from "./diagnose.js";
 import { isRevert, sortFailure } from "./failures.js";
 import { invalid, parseAddress, parseList, parseOrigin } from "./input.js";
@@ -62,7 +62,9 @@ export async function planRevocation(
   const at = await pinned(client, { ...readOptions(client, options), address, blockNumber });
   const status = await getRegistryStatus(client, at);
   if (!status.running && status.kind !== "front") throw stopped(status, "revokeKeys");
-  const listed = (await describeKeys(client, at, chosen)).keys;
+  // Unless it chooses the keys, the time only puts them in order.
+  const clock = options.keys === "expired" ? getChainTime : getLikelyTime;
+  const listed = (await describeKeys(client, at, chosen, clock)).keys;
   const keys = options.keys === "expired" ? listed.filter((key) => !key.valid) : listed;
 
   const steps = status.running

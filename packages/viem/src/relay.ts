@@ -7,7 +7,7 @@ import {
   hashTypedData,
   type TypedDataDefinition,
 } from "viem";
-import { getPresent } from "./clock.js";
+import { getLikelyTime, getPresent } from "./clock.js";
 import { hasCode, RegistryError, signatureExpired } from "./errors.js";
 import { invalid, parseHex, parseOrigin, parseSeconds } from "./input.js";
 import { type EncodedCall, encode, type Invocation, type RegistryLocation } from "./invocation.js";
@@ -109,7 +109,7 @@ async function relay(client: Client, options: TransactionOptions, relayed: Relay
   refuseFeesFromJson(options);
   const reading = readOptions(client, options);
   accountOf(client, options);
-  const { blockNumber, timestamp } = await getPresent(client, reading);
+  const { blockNumber, timestamp } = await getPresent(client, reading, getLikelyTime);
   if (signed.deadline < timestamp) throw signatureExpired(signed.deadline);
   // With expiry 0 a signed login is a revocation, which is never too late.
   if (expiry && expiry < timestamp) {

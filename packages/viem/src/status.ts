@@ -10,7 +10,7 @@ import {
   toFunctionSelector,
 } from "viem";
 import { blockOf, call, codeAt } from "./call.js";
-import { getChainTime, headerOf, newestBlock } from "./clock.js";
+import { getLikelyTime, headerOf, newestBlock } from "./clock.js";
 import { RegistryError } from "./errors.js";
 import { isRevert, nodeWords, revertData } from "./failures.js";
 import { type ReadOptions, registryAddress } from "./registry.js";
@@ -122,7 +122,7 @@ async function whyStopped(
     const [left, block, now] = await Promise.all([
       call(client, at, { to: ARB_WASM, data }),
       headerOf(client, at, blockOf(at)),
-      getChainTime(client, at),
+      getLikelyTime(client, at),
     ]);
     // On an idle chain, a program can expire after the last block.
     return block.timestamp + BigInt(left) < now ? "ProgramExpired" : undefined;

@@ -31,6 +31,15 @@ async function setUp() {
   return { ...scene, gateway, client: scene.via(gateway.transport()) };
 }
 
+test("a node that tells no time does not stop the revocation of all keys", async () => {
+  const { gateway, client, key } = await setUp();
+  const refused = { error: { code: -32000, message: "not here" } };
+  gateway.script = (call) => (isClock(call) ? refused : undefined);
+  expect((await refusal(actions.revokeExpired(client))).code).toBe("NoClock");
+  await actions.revokeAll(client);
+  expect(await actions.getSessionKeys(client, key)).toEqual([]);
+});
+
 describe.each(Object.entries(CHECKS))("%s", (_, check) => {
   test("sees an expiry on a chain that has made no block since, also with multicall batching", async () => {
     const multicall3 = { address: await deployMulticall3(node) };

@@ -80,7 +80,7 @@ pub(super) async fn history(settings: &Settings, args: &History) -> Result<ExitC
     };
     ensure!(first <= last, "--from-block is after --to-block");
     let mut history = registry.read_history(filter, first..=last).await?;
-    let mut listing = Listing::new(settings.json, registry.now().await?);
+    let mut listing = Listing::new(settings.json, registry.likely_now().await?);
     let (mut progress, mut is_announced) = (Progress::start(), false);
     loop {
         match history.next_events().await {
@@ -132,7 +132,7 @@ pub(super) async fn watch(settings: &Settings, args: &Watch) -> Result<Infallibl
         let updates = poll(&mut watcher, &mut trouble).await;
         if let Some(newest) = updates.iter().map(entry::time_of).max() {
             // The time only words "in 2h", so an event does not wait long for it.
-            let now = timeout(SILENCE, registry.now()).await.ok().and_then(Result::ok);
+            let now = timeout(SILENCE, registry.likely_now()).await.ok().and_then(Result::ok);
             for update in &updates {
                 entry::of_update(update, now.unwrap_or(newest)).print(settings.json)?;
             }

@@ -29,7 +29,7 @@ pub(super) async fn run(settings: &Settings, args: &Args) -> Result<Report> {
     let writer = args.writing.open(settings, args.writing.identity)?;
     let (wallet, key, origin) = (writer.sender.address, args.grant.key, &args.grant.origin.name);
     let permissions = args.grant.permissions(&[wallet])?;
-    let now = writer.registry.now().await?;
+    let now = writer.registry.likely_now().await?;
     let expiry = args.grant.expiry(now)?;
     hint_if_wallet(key, wallet);
     let what = describe_login(key, &permissions, expiry, now);

@@ -93,11 +93,15 @@ async fn revoke_keys(writer: &Writer<'_>, which: &Keys, origin: &str) -> Result<
     match which {
         Keys::These(_) => warn_of_empty(writer, which, origin).await?,
         Keys::All if writer.asks() => {
-            let held = registry.held_keys(wallet).await?;
-            let live = held.keys.iter().filter(|key| key.is_live(held.now)).count();
-            let keys = show::count(held.keys.len(), "key");
-            let question = format!("revoke {keys} ({live} live) and cancel all signed logins?");
-            writer.confirm(&question).await?;
+            let keys = match registry.held_keys(wallet).await {
+                Err(Error::NoClock { .. }) => "all keys".to_owned(),
+                held => {
+                    let held = held?;
+                    let live = held.keys.iter().filter(|key| key.is_live(held.now)).count();
+                    format!("{} ({live} live)", show::count(held.keys.len(), "key"))
+                }
+            };
+            writer.confirm(&format!("revoke {keys} and cancel all signed logins?")).await?;
         }
         _ => {}
     }

@@ -38,7 +38,7 @@ pub(super) async fn run(settings: &Settings, args: &Args) -> Result<Report> {
     if !args.sending.dry_run {
         let registry = settings.sender(&args.sending)?.registry(file.registry);
         let call = prepare(settings, &registry, &file).await?;
-        let now = registry.now().await?;
+        let now = registry.likely_now().await?;
         return Ok(writer::report(&[registry.send(&call).await?], now));
     }
     // What a message says matters most when it can't be sent, or there is no node to ask.
@@ -53,7 +53,7 @@ async fn dry_run(settings: &Settings, sending: &Sending, file: &MessageFile) -> 
     let registry = sender.registry(file.registry);
     let call = prepare(settings, &registry, file).await?;
     let mut report = writer::price(&sender, &registry, &[("send it".to_owned(), call)]).await?;
-    report.text = format!("{}\n{}", explain(file, registry.now().await?), report.text);
+    report.text = format!("{}\n{}", explain(file, registry.likely_now().await?), report.text);
     report.json["message"] = file.to_json();
     Ok(report)
 }

@@ -155,7 +155,7 @@ async fn terms(
     let present = if matches!(kind, Kind::Login { .. }) { nonces.login } else { nonces.revocation };
     let nonce = signing.nonce.unwrap_or(present);
     warn_of_nonce(nonce, present);
-    Ok(Terms { chain_id: registry.chain_id().await?, now: registry.now().await?, nonce })
+    Ok(Terms { chain_id: registry.chain_id().await?, now: registry.likely_now().await?, nonce })
 }
 
 fn warn_of_nonce(nonce: U256, present: U256) {

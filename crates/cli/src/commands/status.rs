@@ -50,7 +50,7 @@ pub(super) async fn run(settings: &Settings, &Args { min_days }: &Args) -> Resul
     });
     let is_good = attention.is_none();
     let findings = Findings { address, status, release, attention };
-    Ok(Report { text: findings.text(registry.now().await?), json: findings.json(), is_good })
+    Ok(Report { text: findings.text(registry.likely_now().await?), json: findings.json(), is_good })
 }
 
 struct Findings {

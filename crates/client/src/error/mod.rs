@@ -130,6 +130,8 @@ pub enum Error {
     Unacknowledged { hash: Option<B256>, cause: Box<Error> },
     #[error("the node is behind: it lacks block {needed} so far")]
     Behind { needed: u64 },
+    #[error("the node does not tell the chain's time, so no expiry can be judged: {cause}")]
+    NoClock { cause: Box<Error> },
     #[error("the cached expiries are not current: {cause}")]
     Stale { cause: String },
     #[error("could not sign: {0}")]

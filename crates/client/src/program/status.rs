@@ -135,7 +135,7 @@ impl<P: Provider<N>, N: Network> Program<P, N> {
         let answers = try_join!(
             self.node.read_at(ARB_WASM, &time_left, block),
             self.node.block(block.into()),
-            self.node.time(),
+            self.node.likely_time(),
         );
         let (left_then, header, now) = answers.map_err(|error| match error.revert() {
             // Its code is active in this block, so the answer is from an older one.

@@ -55,23 +55,25 @@ pub struct Listing<'a, P, N = Ethereum> {
     cursor: Option<U256>,
     /// Set once the program is found stopped, from when the keys come from storage.
     records: Option<Records>,
+    /// Where the time only puts keys in order, a node without a clock must not stop a revocation.
+    may_guess_time: bool,
 }
 
 impl<P: Provider<N>, N: Network> Registry<P, N> {
     /// Lists the keys that hold something, with what they hold. Asks the node nothing yet.
     pub fn list(&self, identity: Address) -> Listing<'_, P, N> {
-        Listing { registry: self, identity, cursor: Some(U256::ZERO), records: None }
+        let cursor = Some(U256::ZERO);
+        Listing { registry: self, identity, cursor, records: None, may_guess_time: false }
     }
 
     /// Every page of [`list`](Self::list) in one, with the live keys first.
     pub async fn held_keys(&self, identity: Address) -> Result<Page> {
-        let (mut listing, mut all) = (self.list(identity), Page::default());
-        while let Some(page) = listing.next_page().await? {
-            all.now = page.now;
-            all.keys.extend(page.keys);
-        }
-        all.keys.sort_by_key(|key| !key.is_live(all.now));
-        Ok(all)
+        self.list(identity).all().await
+    }
+
+    /// [`held_keys`](Self::held_keys), for revoking them whatever the time is.
+    pub(super) async fn all_keys(&self, identity: Address) -> Result<Page> {
+        Listing { may_guess_time: true, ..self.list(identity) }.all().await
     }
 
     /// Every key that holds something, newest first, read page by page.
@@ -97,7 +99,7 @@ impl<P: Provider<N>, N: Network> Registry<P, N> {
 
     /// These keys in their order, whether they hold something or not.
     pub(super) async fn named_keys(&self, identity: Address, signers: &[Address]) -> Result<Page> {
-        let (block, now) = try_join(self.listing_block(), self.now()).await?;
+        let (block, now) = try_join(self.listing_block(), self.likely_now()).await?;
         Ok(Page { now, keys: self.list(identity).with_grants(signers, block).await? })
     }
 
@@ -118,9 +120,22 @@ impl<P: Provider<N>, N: Network> Listing<'_, P, N> {
         let block = self.registry.listing_block().await?;
         let page = self.signers(cursor, PAGE_SIZE, block).await?;
         let keys = self.with_grants(&page.signers, block).await?;
-        let now = self.registry.now().await?;
+        let now = match self.may_guess_time {
+            true => self.registry.likely_now().await?,
+            false => self.registry.now().await?,
+        };
         self.cursor = page.next;
         Ok(Some(Page { now, keys }))
+    }
+
+    async fn all(mut self) -> Result<Page> {
+        let mut all = Page::default();
+        while let Some(page) = self.next_page().await? {
+            all.now = page.now;
+            all.keys.extend(page.keys);
+        }
+        all.keys.sort_by_key(|key| !key.is_live(all.now));
+        Ok(all)
     }
 
     async fn signers(&mut self, cursor: U256, limit: u64, block: u64) -> Result<KeyPage> {

@@ -79,9 +79,17 @@ impl<P: Provider<N>, N: Network> Registry<P, N> {
         &self.node.provider
     }
 
-    /// [`chain_time`](crate::chain_time), within this registry's timeout.
+    /// The time by which the chain would judge an expiry now, in Unix seconds.
+    ///
+    /// # Errors
+    /// [`Error::NoClock`](crate::Error::NoClock) when the node refuses to tell it.
     pub async fn now(&self) -> Result<u64> {
         self.node.time().await
+    }
+
+    /// [`chain_time`](crate::chain_time), within this registry's timeout. It may be a guess.
+    pub async fn likely_now(&self) -> Result<u64> {
+        self.node.likely_time().await
     }
 
     /// The latest block's number, never below one that this registry has seen.

@@ -34,7 +34,7 @@ impl<P: Provider<N>, N: Network> Registry<P, N> {
     pub async fn prepare_login(&self, signed: &Signed<Login>) -> Result<Call> {
         let Login { identity, signer, expiry, nonce, deadline, .. } = signed.message;
         let expected = self.nonces_for("loginWithSignature", identity, signer).await?.login;
-        let (now, expiry) = (self.now().await?, Expiry(expiry));
+        let (now, expiry) = (self.likely_now().await?, Expiry(expiry));
         require_current(deadline, now, nonce, expected)?;
         // With expiry 0 it is a revocation.
         if expiry != Expiry::NONE && !expiry.is_valid_at(now) {
@@ -48,7 +48,7 @@ impl<P: Provider<N>, N: Network> Registry<P, N> {
     pub async fn prepare_revocation(&self, signed: &Signed<RevokeKey>) -> Result<Call> {
         let RevokeKey { identity, signer, nonce, deadline, .. } = signed.message;
         let nonces = self.nonces_for("revokeKeyWithSignature", identity, signer).await?;
-        require_current(deadline, self.now().await?, nonce, nonces.revocation)?;
+        require_current(deadline, self.likely_now().await?, nonce, nonces.revocation)?;
         let signature = self.acceptable(signed, &[identity, signer]).await?;
         Ok(self.calls().revoke_key_with_signature(&Signed { signature, ..signed.clone() }))
     }

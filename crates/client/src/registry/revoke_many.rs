@@ -144,7 +144,8 @@ impl<P: Provider<N>, N: Network> Registry<P, N> {
     async fn select(&self, identity: Address, keys: &Keys) -> Result<Page> {
         let mut page = match keys {
             Keys::These(signers) => self.named_keys(identity, &without_repeats(signers)).await?,
-            Keys::All | Keys::Expired => self.held_keys(identity).await?,
+            Keys::All => self.all_keys(identity).await?,
+            Keys::Expired => self.held_keys(identity).await?,
         };
         page.keys.retain(|key| *keys != Keys::Expired || !key.is_live(page.now));
         page.keys.sort_by_key(|key| !key.is_live(page.now));

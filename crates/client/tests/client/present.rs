@@ -82,6 +82,28 @@ async fn a_node_that_tells_no_time_is_not_believed_about_an_old_block() {
 }
 
 #[tokio::test]
+async fn without_the_time_nothing_is_judged_but_keys_can_be_revoked() {
+    let net = Net::devnet().await;
+    let gateway = net.gateway();
+    let registry = net.registry_through(&gateway.url);
+    registry.login(key(1), net.after(3600).await, &[ADD_PIECES], "").await.unwrap();
+    net.wait(7200).await;
+    gateway.script(|method, params| {
+        let asks_multicall = params[0].to_string().contains("0x0f28c97d");
+        match asks_the_time(method, params) || asks_multicall {
+            true => Action::Refuse("not allowed here"),
+            false => Action::Pass,
+        }
+    });
+    for verdict in verdicts(&registry, net.identity).await {
+        assert!(!verdict.unwrap_or(false));
+    }
+    assert_fails!(registry.held_keys(net.identity).await, Error::NoClock { .. });
+    registry.revoke_all(net.identity, "", |_, _| {}).await.unwrap();
+    assert!(registry.session_keys(net.identity).await.unwrap().is_empty());
+}
+
+#[tokio::test]
 async fn a_revocation_that_any_answer_gives_away_is_honoured() {
     let net = Net::devnet().await;
     net.login(key(1), &[ADD_PIECES]).await;
