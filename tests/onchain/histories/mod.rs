@@ -55,10 +55,11 @@ fn in_model_order(tx: &Tx, outcome: &Outcome) -> (Answer, Vec<Event>) {
 
 /// Damage can turn a recipient into a precompile, which the model lacks. The twin covers those.
 fn pays_a_precompile(tx: &Tx) -> bool {
+    const LAST_PRECOMPILE: [u8; 2] = [0x01, 0x00]; // P-256
     let recipient = tx.data.get(16..36).map(Address::from_slice).unwrap_or_default();
     tx.data.starts_with(&loginAndFundCall::SELECTOR)
         && !recipient.is_zero()
-        && recipient <= Address::with_last_byte(0xff)
+        && recipient <= Address::left_padding_from(&LAST_PRECOMPILE)
 }
 
 #[test]
