@@ -36,6 +36,7 @@ pub use clock::chain_time;
 pub use gas::Cost;
 pub(crate) use gas::MAX_TRANSACTION_GAS;
 pub use receipt::Receipt;
+pub(crate) use retry::Backoff;
 
 /// How to treat the node, and how to send. Start from [`Options::default`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

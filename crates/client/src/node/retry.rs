@@ -21,14 +21,14 @@ pub(super) const SETTLING: Duration = Duration::from_secs(2);
 const TRANSPORT_LEAD: Duration = Duration::from_millis(500);
 
 /// Pauses that double, until the time is up.
-pub(super) struct Backoff {
+pub(crate) struct Backoff {
     start: Instant,
     patience: Duration,
     pause: Duration,
 }
 
 impl Backoff {
-    pub(super) fn new(patience: Duration) -> Self {
+    pub(crate) fn new(patience: Duration) -> Self {
         Self { start: Instant::now(), patience, pause: FIRST_PAUSE }
     }
 
@@ -38,7 +38,7 @@ impl Backoff {
     }
 
     /// Gives the error back unless it is passing and there is time to try again.
-    pub(super) async fn wait_out(&mut self, error: Error) -> Result<()> {
+    pub(crate) async fn wait_out(&mut self, error: Error) -> Result<()> {
         let asked_for = match &error {
             Error::Rpc(error) => error.as_transport_err().and_then(|kind| kind.retry_after()),
             _ => None,

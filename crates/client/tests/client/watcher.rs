@@ -100,6 +100,30 @@ async fn an_event_that_only_moves_to_another_block_is_not_given_again() {
 }
 
 #[tokio::test]
+async fn a_reorganisation_in_the_middle_of_a_poll_is_waited_out() {
+    let net = Net::devnet().await;
+    let gateway = net.gateway();
+    let registry = net.registry_through(&gateway.url);
+    let mut watcher = registry.watch(EVERYONE, None).await.unwrap();
+    let mut fork = Some(gateway.fork());
+    net.login(key(1), fwss::ALL).await;
+    gateway.mine(1);
+
+    // The logs come from the old fork, and the header of their block from the new one.
+    let chain = gateway.clone();
+    gateway.script(move |method, params| {
+        if let Some(fork) =
+            fork.take_if(|_| method == "eth_getBlockByNumber" && params[0] != "latest")
+        {
+            chain.resend(&chain.reorganise(fork)[0]);
+        }
+        Action::Pass
+    });
+    assert_eq!(updates(&mut watcher).await, [1]);
+    assert_eq!(gateway.calls("eth_getLogs").len(), 2);
+}
+
+#[tokio::test]
 async fn a_block_that_replaces_one_from_before_the_start_is_read_too() {
     let net = Net::devnet().await;
     let (gateway, registry) = (net.gateway(), net.registry());

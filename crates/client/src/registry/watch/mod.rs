@@ -21,7 +21,7 @@ use super::{
         logs::{Logs, RECENT_BLOCKS},
     },
 };
-use crate::{Error, Event, EventFilter, Result, TimedEvent};
+use crate::{Error, Event, EventFilter, Result, TimedEvent, node::Backoff};
 
 /// The most blocks that are read again by each poll: eight minutes of Arbitrum One.
 const UNSETTLED_BLOCKS: u64 = 2_000;
@@ -109,7 +109,16 @@ impl<P: Provider<N>, N: Network> Watcher<'_, P, N> {
         self.blocks_behind
     }
 
+    /// Answers from two forks or two nodes can disagree, and then the whole poll is made again.
     async fn advance(&mut self) -> Result<()> {
+        let mut backoff = Backoff::new(self.logs.registry.node.options.timeout);
+        while let Err(error) = self.advance_once().await {
+            backoff.wait_out(error).await?;
+        }
+        Ok(())
+    }
+
+    async fn advance_once(&mut self) -> Result<()> {
         let head = Mark::latest(&self.logs.registry.node).await?;
         self.unsettle_replaced(head).await?;
         for _ in 0..RANGES_AT_ONCE {
