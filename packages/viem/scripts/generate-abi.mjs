@@ -1,4 +1,4 @@
-// Writes src/abi.ts from the JSON ABIs, because TypeScript infers no literal types from JSON.
+// Writes src/core/abi.ts from the JSON ABIs, because TypeScript infers no literal types from JSON.
 import { readFileSync, writeFileSync } from "node:fs";
 
 const ABIS = [
@@ -31,7 +31,7 @@ ${items.map((item) => `  ${JSON.stringify(item)},`).join("\n")}
 }
 
 writeFileSync(
-  new URL("../src/abi.ts", import.meta.url),
+  new URL("../src/core/abi.ts", import.meta.url),
   `// Generated from abi/*.json by \`npm run abi --workspace packages/viem\`.
 ${ABIS.map(declaration).join("")}`,
 );

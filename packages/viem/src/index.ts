@@ -1,9 +1,4 @@
 export {
-  sessionKeyRegistryAbi,
-  sessionKeyRegistryDeployedAbi,
-  sessionKeyRegistryDocumentedAbi,
-} from "./abi.js";
-export {
   type Authorization,
   type Expirations,
   type GetExpirationsOptions,
@@ -14,22 +9,7 @@ export {
   isAuthorized,
   type PermissionOptions,
   requireAuthorized,
-} from "./checks.js";
-export { getChainTime } from "./clock.js";
-export { RegistryError, type RegistryErrorArgs, type RegistryErrorCode } from "./errors.js";
-export { causes, type FailureKind, sortFailure } from "./failures.js";
-export { parseAddress, type Time } from "./input.js";
-export type { EncodedCall, RegistryLocation } from "./invocation.js";
-export {
-  createLink,
-  createRequestLink,
-  type Link,
-  type LinkOptions,
-  type LoginRequest,
-  parseLink,
-  type RequestedPermission,
-  type RequestLinkOptions,
-} from "./link.js";
+} from "./actions/checks.js";
 export {
   type GetSessionKeysOptions,
   type GetSessionKeysPageOptions,
@@ -39,7 +19,7 @@ export {
   type SessionKeyGrants,
   type SessionKeyList,
   type SessionKeysPage,
-} from "./listing.js";
+} from "./actions/listing.js";
 export {
   type LoginAndFundOptions,
   type LoginOptions,
@@ -47,34 +27,20 @@ export {
   loginAndFund,
   loginAndFundCall,
   loginCall,
-} from "./login.js";
-export { patient, type WaitOptions } from "./node.js";
-export { getDomain, getNonces, type Nonces } from "./nonces.js";
-export type { TransactionOptions, WriteOptions } from "./options.js";
-export {
-  createPermission,
-  FWSSAddPiecesPermission,
-  FWSSAllPermissions,
-  FWSSCreateDataSetPermission,
-  FWSSDeleteDataSetPermission,
-  FWSSRemovePiecePermission,
-  FWSSTerminateDataSetPermission,
-  type Permission,
-  permissionName,
-} from "./permissions.js";
+} from "./actions/login.js";
+export { getDomain, getNonces, type Nonces } from "./actions/nonces.js";
 export {
   type PlanRevocationOptions,
   planRevocation,
   type RevocationPlan,
   type RevocationStep,
-} from "./plan.js";
-export type { AccountClient, KeyOptions, ReadOptions, RegistryOptions } from "./registry.js";
+} from "./actions/plan.js";
 export {
   loginWithSignature,
   loginWithSignatureCall,
   revokeKeyWithSignature,
   revokeKeyWithSignatureCall,
-} from "./relay.js";
+} from "./actions/relay.js";
 export {
   cancelSignedLogins,
   cancelSignedLoginsCall,
@@ -87,7 +53,7 @@ export {
   revokeCall,
   revokeKeys,
   revokeKeysCall,
-} from "./revoke.js";
+} from "./actions/revoke.js";
 export {
   type RevocationProgress,
   type RevokeAllOptions,
@@ -95,7 +61,7 @@ export {
   revokeExpired,
   type SendRevocationOptions,
   sendRevocation,
-} from "./revoke-all.js";
+} from "./actions/revoke-all.js";
 export {
   type SignedLogin,
   type SignedRevocation,
@@ -103,9 +69,45 @@ export {
   type SignRevocationOptions,
   signLogin,
   signRevocation,
-} from "./signing.js";
-export { getRegistryStatus, type RegistryStatus } from "./status.js";
-export { printable } from "./text.js";
+} from "./actions/signing.js";
+export { getRegistryStatus, type RegistryStatus } from "./actions/status.js";
+export {
+  type SessionKeyUpdate,
+  type WatchSessionKeyOptions,
+  watchSessionKey,
+} from "./actions/watch.js";
+export {
+  sessionKeyRegistryAbi,
+  sessionKeyRegistryDeployedAbi,
+  sessionKeyRegistryDocumentedAbi,
+} from "./core/abi.js";
+export { RegistryError, type RegistryErrorArgs, type RegistryErrorCode } from "./core/errors.js";
+export { parseAddress, type Time } from "./core/input.js";
+export type { EncodedCall, RegistryLocation } from "./core/invocation.js";
+export {
+  createLink,
+  createRequestLink,
+  type Link,
+  type LinkOptions,
+  type LoginRequest,
+  parseLink,
+  type RequestedPermission,
+  type RequestLinkOptions,
+} from "./core/link.js";
+export type { TransactionOptions, WriteOptions } from "./core/options.js";
+export {
+  createPermission,
+  FWSSAddPiecesPermission,
+  FWSSAllPermissions,
+  FWSSCreateDataSetPermission,
+  FWSSDeleteDataSetPermission,
+  FWSSRemovePiecePermission,
+  FWSSTerminateDataSetPermission,
+  type Permission,
+  permissionName,
+} from "./core/permissions.js";
+export type { AccountClient, KeyOptions, ReadOptions, RegistryOptions } from "./core/registry.js";
+export { printable } from "./core/text.js";
 export {
   type Domain,
   type LoginTypedData,
@@ -114,5 +116,13 @@ export {
   type RevocationTypedData,
   type RevocationTypedDataOptions,
   revocationTypedData,
-} from "./typed-data.js";
-export * from "./watch-exports.js";
+} from "./core/typed-data.js";
+export { getChainTime } from "./rpc/clock.js";
+export { causes, type FailureKind, sortFailure } from "./rpc/failures.js";
+export { patient, type WaitOptions } from "./rpc/node.js";
+export {
+  type FromSecp256k1Options,
+  fromSecp256k1,
+  type SessionKey,
+  type SessionKeyWatchOptions,
+} from "./session/session-key.js";

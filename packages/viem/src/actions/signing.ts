@@ -1,0 +1,105 @@
+// Signing the registry's two EIP-712 messages.
+import type { Address, Client, Hex } from "viem";
+import { parseUint, type Time } from "../core/input.js";
+import { accountOf, readOptions } from "../core/options.js";
+import type { Permission } from "../core/permissions.js";
+import type { KeyOptions } from "../core/registry.js";
+import { loginTypedData, type Message, revocationTypedData } from "../core/typed-data.js";
+import type { Grant } from "./login.js";
+import { chainIdOf, getNonces, type Nonces } from "./nonces.js";
+import { glance, type SignerOptions, signatureOf, warn } from "./signer.js";
+import { pinned } from "./status.js";
+
+/** Preparing a few messages in advance is ordinary. */
+const NEAR = 3n;
+
+interface SignOptions extends SignerOptions {
+  /** The app's name, for the event log. Defaults to `session-key-viem`. */
+  origin?: string | undefined;
+  /** The last second in which the signature can be sent. */
+  deadline: Time;
+}
+
+/** Options of `signLogin`. */
+export interface SignLoginOptions extends Grant, SignOptions {
+  /** The wallet, when the client's account signs for a contract wallet. Defaults to the account. */
+  address?: Address | undefined;
+}
+
+/** Options of `signRevocation`. `address` is the wallet, also when the key signs. */
+export interface SignRevocationOptions extends KeyOptions, SignOptions {}
+
+/** A revocation that anyone can send with `revokeKeyWithSignature`. */
+export interface SignedRevocation {
+  address: Address;
+  sessionKeyAddress: Address;
+  origin: string;
+  deadline: bigint;
+  signature: Hex;
+}
+
+/** A login that anyone can send with `loginWithSignature`. */
+export interface SignedLogin extends SignedRevocation {
+  permissions: readonly Permission[];
+  expiry: bigint;
+}
+
+type Known = { contractAddress: Address; chainId: number; nonce: bigint };
+
+/** Signs a login without sending it. A later revocation of the key voids it. */
+export async function signLogin(client: Client, options: SignLoginOptions): Promise<SignedLogin> {
+  const login = { ...options, address: options.address ?? accountOf(client, options).address };
+  const build = (known: Known) => loginTypedData({ ...login, ...known });
+  const typedData = await prepare(client, login, "loginNonce", build);
+  const { permissions, expiry } = typedData.message;
+  return { ...(await sign(client, options, typedData)), permissions, expiry };
+}
+
+/** Signs the revocation of a whole key, as its wallet or as the key, without sending it. */
+export async function signRevocation(
+  client: Client,
+  options: SignRevocationOptions,
+): Promise<SignedRevocation> {
+  const build = (known: Known) => revocationTypedData({ ...options, ...known });
+  return sign(client, options, await prepare(client, options, "revocationNonce", build));
+}
+
+/** Fills in what the options leave to the chain. */
+async function prepare<TypedData extends Message>(
+  client: Client,
+  options: KeyOptions & SignOptions,
+  kind: keyof Nonces,
+  build: (known: Known) => TypedData,
+): Promise<TypedData> {
+  const reading = readOptions(client, options);
+  const { contractAddress } = reading;
+  // Built once before any request, so that bad input is refused at once.
+  const { message } = build({ contractAddress, chainId: 1, nonce: 0n });
+  const key = { ...reading, address: message.identity, sessionKeyAddress: message.signer };
+  const chainId = await chainIdOf(client, reading);
+  const present = async (wait = {}) =>
+    (await getNonces(client, await pinned(client, { ...key, ...wait })))[kind];
+  if (options.nonce === undefined)
+    return build({ contractAddress, chainId, nonce: await present() });
+
+  const nonce = parseUint("nonce", options.nonce);
+  const known = await glance(present({ timeout: 0 }));
+  if (known !== undefined && (nonce < known || nonce > known + NEAR)) {
+    const danger = nonce < known ? "can never be sent" : "may come to life after a revocation";
+    warn(
+      options,
+      `The nonce ${nonce} is not near the present one, ${known}. A message signed with it ${danger}.`,
+    );
+  }
+  return build({ contractAddress, chainId, nonce });
+}
+
+async function sign(
+  client: Client,
+  options: SignOptions,
+  typedData: Message,
+): Promise<SignedRevocation> {
+  const { identity: address, signer: sessionKeyAddress, origin, deadline } = typedData.message;
+  const signature = await signatureOf(client, options, typedData);
+  return { address, sessionKeyAddress, origin, deadline, signature };
+}

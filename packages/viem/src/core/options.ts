@@ -1,0 +1,106 @@
+// The options of writes, and the refusal of those that would be dangerous to ignore.
+import type { AccessList, Account, Address, Chain, Client, Hex } from "viem";
+import { nodeOf, waitOptions } from "../rpc/node.js";
+import { invalid, parseAddress, parseUint } from "./input.js";
+import { type ReadOptions, type RegistryOptions, registryAddress } from "./registry.js";
+
+/** What viem's own writes take. Each is passed on to the client's `writeContract`. */
+export interface TransactionOptions extends RegistryOptions {
+  /** The sender. Defaults to the client's account. */
+  account?: Account | Address | undefined;
+  chain?: Chain | null | undefined;
+  gas?: bigint | undefined;
+  gasPrice?: bigint | undefined;
+  maxFeePerGas?: bigint | undefined;
+  maxPriorityFeePerGas?: bigint | undefined;
+  /**
+   * The transaction's nonce. With it, a lost race for the nonce is not signed again. A bigint beside
+   * a `deadline` is a signed message's nonce, and is ignored.
+   */
+  nonce?: number | bigint | undefined;
+  type?: "legacy" | "eip2930" | "eip1559" | undefined;
+  accessList?: AccessList | undefined;
+  dataSuffix?: Hex | undefined;
+}
+
+/** Options of every action that changes a key. */
+export interface WriteOptions extends TransactionOptions {
+  /** The app's name, for the event log. Defaults to `session-key-viem`. */
+  origin?: string | undefined;
+}
+
+/** The options that set what a transaction may cost. */
+export const AMOUNTS = ["gas", "gasPrice", "maxFeePerGas", "maxPriorityFeePerGas"] as const;
+const AS_GIVEN = ["type", "accessList", "dataSuffix"] as const;
+
+/** None of these narrows an action, so one object can be spread into several. */
+const HARMLESS: readonly string[] = [
+  ...AMOUNTS,
+  ...AS_GIVEN,
+  ...["account", "chain", "chainId", "nonce", "contractAddress", "timeout", "signal", "origin"],
+  ...["address", "deadline", "signature", "value", "pageSize", "onWarning", "onProgress"],
+  ...["safe", "otherSignatures", "receiptTimeout"],
+];
+
+/** The names that a login takes, with the `permission` of a check that may be spread into it. */
+export const LOGIN_OPTIONS = ["sessionKeyAddress", "permissions", "permission", "expiry"];
+
+/**
+ * Refuses an option that the action does not have. It may be meant as a limit, as `permission` for
+ * `permissions` is, and without it the action would revoke or grant more than the caller wants.
+ */
+export function refuseUnknown(options: object, effect: string, own: readonly string[]): void {
+  for (const [name, value] of Object.entries(options)) {
+    if (value === undefined || own.includes(name) || HARMLESS.includes(name)) continue;
+    // A long name may be a secret in the wrong place.
+    const shown = name.length < 40 ? name : `${name.slice(0, 6)}…`;
+    throw invalid(shown, `is not an option here, and ignoring it could ${effect} than you meant`);
+  }
+}
+
+/** What the reads around a write need of its options. */
+export function readOptions(
+  client: Client,
+  options: Pick<TransactionOptions, "chain" | "contractAddress" | "timeout" | "signal">,
+): ReadOptions & { contractAddress: Address } {
+  const contractAddress = registryAddress(options.chain ?? nodeOf(client).chain, options);
+  return { ...waitOptions(nodeOf(client), options), contractAddress };
+}
+
+/** The account that signs: the option, or else the client's. */
+export function accountOf(client: Client, options: Pick<TransactionOptions, "account">): Account {
+  const account = options.account ?? client.account;
+  if (!account) throw invalid("client", "has no account to sign with");
+  if (typeof account === "object") return account;
+  const address = parseAddress("account", account);
+  const own = client.account;
+  return own?.address.toLowerCase() === address.toLowerCase() ? own : { address, type: "json-rpc" };
+}
+
+/** A transaction acts for its sender, so one that names another wallet would miss that wallet. */
+export function requireOwnWallet(client: Client, options: TransactionOptions): void {
+  const { address } = options as { address?: unknown };
+  if (address === undefined) return;
+  const sender = parseAddress("account", accountOf(client, options).address);
+  if (parseAddress("address", address) === sender) return;
+  const advice = "send from that wallet, or give it the encoded call";
+  throw invalid("address", `is not the sender, ${sender}, whose keys this would change: ${advice}`);
+}
+
+/** The nonce that the caller chose for the transaction, if any. */
+export function transactionNonce(options: TransactionOptions): number | undefined {
+  const { nonce } = options;
+  const isMessages = typeof nonce !== "number" && "deadline" in options;
+  return nonce === undefined || isMessages ? undefined : Number(parseUint("nonce", nonce));
+}
+
+/** The settings of the transaction, with no entry for one that is not given. */
+export function parseSettings(options: TransactionOptions): Record<string, unknown> {
+  const given = (name: keyof TransactionOptions): boolean => options[name] !== undefined;
+  const nonce = transactionNonce(options);
+  return Object.fromEntries([
+    ...AMOUNTS.filter(given).map((name) => [name, parseUint(name, options[name])]),
+    ...AS_GIVEN.filter(given).map((name) => [name, options[name]]),
+    ...(nonce === undefined ? [] : [["nonce", nonce]]),
+  ]);
+}
