@@ -93,6 +93,7 @@ export {
   parseLink,
   type RequestedPermission,
   type RequestLinkOptions,
+  salvageLink,
 } from "./core/link.js";
 export type { TransactionOptions, WriteOptions } from "./core/options.js";
 export {

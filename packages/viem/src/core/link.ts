@@ -1,9 +1,17 @@
 // Links to the page, where a wallet sees its keys and approves a request. All is in the fragment,
-// which a browser sends to no server.
+// which a browser sends to no server. After the check value of link-text.ts come these parameters:
+//
+//   chain, registry  the chain id in decimal, and the registry's address
+//   rpc              optional: a node's URL, which everyone who gets the link can read
+//   wallet           optional: the wallet to show, or the only one that may approve the request
+//   key, expiry      for a request: the key's address, and the expiry in Unix seconds
+//   origin           for a request, optional: what the app calls itself
+//   permission       for a request, once for each: `0xHASH`, or `0xHASH:` and the text it is made of
 import type { Address } from "viem";
 import { type Grant, parseLogin } from "../actions/login.js";
 import { invalid, parseAddress, parseList, parseOrigin, parseTime } from "./input.js";
 import type { RegistryLocation } from "./invocation.js";
+import { damaged, type Fragment, readFragments, writeFragment } from "./link-text.js";
 import {
   type Permission,
   parseGrantedPermissions,
@@ -102,7 +110,7 @@ function linkWith(options: LinkOptions, request: Parameter[]): string {
   ];
   const given = parameters.filter((pair): pair is [string, string] => pair[1] !== undefined);
   const [page] = parseUrl("page", options.page ?? DEFAULT_PAGE).split("#");
-  return `${page}#${new URLSearchParams(given)}`;
+  return `${page}#${writeFragment(given)}`;
 }
 
 function parseAsked(name: string, value: unknown): { permission: Permission; preimage?: string } {
@@ -117,11 +125,58 @@ function parseAsked(name: string, value: unknown): { permission: Permission; pre
   );
 }
 
-/** Reads and checks a link, or its fragment alone. An error names the parameter at fault. */
+/**
+ * Reads and checks a link, or its fragment alone. It undoes `&amp;` and a second escaping, and
+ * ignores punctuation at the end. An error names the parameter at fault, or has `args.damage`:
+ * `"cut"` for a link that was cut short, and `"changed"` for one that fails its check otherwise.
+ */
 export function parseLink(link: string | URL): Link {
+  let failure: unknown;
+  for (const fragment of fragmentsOf(link)) {
+    try {
+      return parseFragment(fragment);
+    } catch (error) {
+      failure = error;
+    }
+  }
+  throw failure;
+}
+
+/** The fields that can still be read in a link that `parseLink` refuses. Never its request. */
+export function salvageLink(link: string | URL): Partial<Omit<Link, "request">> {
+  const { parameters, damage } = attempt(() => fragmentsOf(link).at(-1)) ?? {};
+  const pairs = [...(parameters ?? [])];
+  // Half a chain id or half a URL would pass for a whole one.
+  if (damage === "cut" && /^(chain|rpc)$/.test(pairs.at(-1)?.[0] ?? "")) pairs.pop();
+  const field = <T>(name: string, parse: (name: string, value: unknown) => T): T | undefined => {
+    const [pair, ...others] = pairs.filter(([own]) => own === name);
+    return pair && others.length === 0 ? attempt(() => parse(name, pair[1])) : undefined;
+  };
+  const fields = {
+    chainId: field("chain", parseChainId),
+    contractAddress: field("registry", parseAddress),
+    rpc: field("rpc", parseUrl),
+    address: field("wallet", parseAddress),
+  };
+  return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined));
+}
+
+function attempt<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch {
+    return undefined;
+  }
+}
+
+function fragmentsOf(link: string | URL): Fragment[] {
   const text = String(link).trim();
   if (text.length > LONGEST_LINK) throw invalid("link", `is over ${LONGEST_LINK} characters long`);
-  const parameters = new URLSearchParams(text.slice(text.indexOf("#") + 1));
+  return readFragments(text);
+}
+
+function parseFragment({ parameters, damage }: Fragment): Link {
+  if (damage) throw damaged(damage, parameters.has("chain") ? undefined : "chain is missing");
   const optional = (name: string): string | undefined => {
     const [value, ...others] = parameters.getAll(name);
     // Two readers of one link must not see two requests.
@@ -142,6 +197,8 @@ export function parseLink(link: string | URL): Link {
   if (rpc) parsed.rpc = parseUrl("rpc", rpc);
   if (wallet) parsed.address = parseAddress("wallet", wallet);
   if (!REQUEST_PARAMETERS.some((name) => parameters.has(name))) return parsed;
+  // Even without a check value this shows a cut, since a request ends with its permissions.
+  if (!parameters.has("permission")) throw damaged("cut", "permission is missing from the link");
   parsed.request = {
     sessionKeyAddress: parseAddress("key", required("key")),
     expiry: parseTime("expiry", required("expiry")),
@@ -152,7 +209,6 @@ export function parseLink(link: string | URL): Link {
 }
 
 function parseRequested(values: readonly string[]): RequestedPermission[] {
-  if (values.length === 0) throw invalid("permission", "is missing from the link");
   const claims = values.map((value) => {
     const [hash, ...claim] = value.split(":");
     return { permission: parsePermission("permission", hash), claim: claim.join(":").trim() };
