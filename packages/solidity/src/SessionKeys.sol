@@ -20,6 +20,7 @@ library SessionKeys {
     error SessionKeyExpired(address wallet, address key, bytes32 permission, uint256 expiry);
 
     /// @notice Reverts unless the wallet signed `digest`, or a key for which `permission` is valid.
+    /// A key signs by secp256k1 or by P-256, and a wallet by secp256k1 or by ERC-1271.
     /// @return signer The wallet or the key.
     function requireSigner(
         ISessionKeyRegistry registry,
@@ -33,6 +34,8 @@ library SessionKeys {
         if (signer == wallet) return wallet;
         // Before the registry is asked, so that a wallet can act while the program is stopped.
         if (wallet.code.length > 0 && Signatures.isAcceptedBy(wallet, digest, signature)) return wallet;
+        // After the wallet's own forms, because a P-256 key is never a wallet.
+        if (signer == address(0)) signer = Signatures.recoverP256(digest, signature);
         // The registry lets a wallet log in address 0, which is what garbage recovers to.
         if (signer == address(0)) revert MalformedSignature();
 
@@ -52,5 +55,21 @@ library SessionKeys {
         if (signer == wallet) return true;
         uint256 expiry = registry.authorizationExpiry(wallet, signer, permission);
         return expiry != 0 && block.timestamp <= expiry;
+    }
+
+    /// @notice The permission to sign one type of message for `service` alone. Prefer this kind.
+    function servicePermission(address service, bytes32 typeHash) internal pure returns (bytes32) {
+        return keccak256(abi.encodePacked(service, typeHash));
+    }
+
+    /// @notice The permission to sign one type of message for every service that has this type,
+    /// which is its EIP-712 type hash.
+    function typePermission(string memory typeString) internal pure returns (bytes32) {
+        return keccak256(bytes(typeString));
+    }
+
+    /// @notice The permission to call one function of `target`.
+    function functionPermission(address target, bytes4 selector) internal pure returns (bytes32) {
+        return keccak256(abi.encodePacked(target, selector));
     }
 }

@@ -6,32 +6,12 @@ import {MockSessionKeyRegistry} from "../src/MockSessionKeyRegistry.sol";
 import {SessionKeys} from "../src/SessionKeys.sol";
 import {Cheats} from "./support/Cheats.sol";
 
-/// @notice A contract wallet that gives one answer to every call.
-contract AnsweringWallet {
-    bytes private answer;
-    bool private reverts;
-
-    constructor(bytes memory answer_, bool reverts_) {
-        answer = answer_;
-        reverts = reverts_;
-    }
-
-    fallback(bytes calldata) external returns (bytes memory data) {
-        data = answer;
-        if (!reverts) return data;
-        assembly ("memory-safe") {
-            revert(add(data, 32), mload(data))
-        }
-    }
-}
-
+/// @notice What the vectors of signatures do not cover: time, `mayAct`, missing code and permissions.
 contract SessionKeysTest is Cheats {
     using SessionKeys for ISessionKeyRegistry;
 
     bytes32 private constant PERMISSION = keccak256("permission");
     bytes32 private constant DIGEST = keccak256("digest");
-    bytes4 private constant YES = 0x1626ba7e;
-    uint256 private constant CURVE_ORDER = 0xfffffffffffffffffffffffffffffffebaaedce6af48a03bbfd25e8cd0364141;
     uint256 private constant WALLET_SECRET = 1;
     uint256 private constant KEY_SECRET = 2;
     uint256 private constant EXPIRY = 1000;
@@ -72,43 +52,39 @@ contract SessionKeysTest is Cheats {
         vm.assertEq(this.signerFor(vm.addr(secret), sign(secret, DIGEST)), vm.addr(secret));
     }
 
-    function testMalformedSignaturesAreRefusedThoughAddressZeroIsLoggedIn() public {
-        grant(wallet, key);
+    function testAnyP256KeyCounts(uint128 seed) public {
+        uint256 secret = uint256(seed) + 1;
+        grant(wallet, addressOfP256(secret));
+        vm.assertEq(this.signerFor(wallet, signP256(secret, DIGEST)), addressOfP256(secret));
+    }
+
+    function testOnlyTheWordOneIsThePrecompilesYes() public {
+        grant(wallet, addressOfP256(KEY_SECRET));
+        bytes memory signature = signP256(KEY_SECRET, DIGEST);
+        // The first is what a chain without the precompile answers.
+        bytes[5] memory answers = [bytes(""), hex"01", abi.encode(0), abi.encode(2), abi.encode(1, 1)];
+        for (uint256 i = 0; i < answers.length; ++i) {
+            vm.mockCall(address(0x100), "", answers[i]);
+            expectRefusal(wallet, signature, abi.encodePacked(SessionKeys.MalformedSignature.selector));
+        }
+    }
+
+    function testAddressZeroNeverActs() public {
+        grant(address(0), key);
         grant(wallet, address(0));
-        (uint8 v, bytes32 r, bytes32 s) = vm.sign(KEY_SECRET, DIGEST);
-        expectMalformed(wallet, abi.encodePacked(r, CURVE_ORDER - uint256(s), 55 - v));
-        expectMalformed(wallet, abi.encodePacked(r, s, v - 27));
-        expectMalformed(wallet, abi.encodePacked(r, s, v, v));
-        expectMalformed(wallet, new bytes(65));
-        expectMalformed(wallet, "");
+        expectRefusal(address(0), sign(KEY_SECRET, DIGEST), abi.encodePacked(SessionKeys.ZeroWallet.selector));
+        vm.assertFalse(registry.mayAct(address(0), address(0), PERMISSION));
+        vm.assertFalse(registry.mayAct(address(0), key, PERMISSION));
         vm.assertFalse(registry.mayAct(wallet, address(0), PERMISSION));
     }
 
-    function testAddressZeroIsNoWallet() public {
-        grant(address(0), key);
-        expectRefusal(address(0), new bytes(65), abi.encodePacked(SessionKeys.ZeroWallet.selector));
-        vm.assertFalse(registry.mayAct(address(0), address(0), PERMISSION));
-        vm.assertFalse(registry.mayAct(address(0), key, PERMISSION));
-    }
-
-    function testAContractWalletSignsByErc1271() public {
-        address account = address(new AnsweringWallet(abi.encode(YES), false));
-        vm.assertEq(this.signerFor(account, "any length"), account);
-        vm.assertEq(this.signerFor(account, sign(KEY_SECRET, DIGEST)), account);
-    }
-
-    function testOnlyAWholeYesCounts() public {
-        expectMalformed(address(new AnsweringWallet(abi.encode(YES), true)), "");
-        expectMalformed(address(new AnsweringWallet(abi.encodePacked(YES), false)), "");
-        expectMalformed(address(new AnsweringWallet(abi.encodePacked(YES, DIGEST), false)), "");
-        expectMalformed(address(new AnsweringWallet("", false)), "");
-    }
-
-    function testAWalletWhoseCodeSaysNoStillActsByItsOwnKeyAndBySessionKeys() public {
-        vm.etch(wallet, type(AnsweringWallet).runtimeCode);
-        grant(wallet, key);
-        vm.assertEq(this.signerFor(wallet, sign(WALLET_SECRET, DIGEST)), wallet);
-        vm.assertEq(this.signerFor(wallet, sign(KEY_SECRET, DIGEST)), key);
+    function testEachKindOfPermissionIsTheHashOfItsPreimage() public pure {
+        address target = 0x1111111111111111111111111111111111111111;
+        bytes memory packed = hex"1111111111111111111111111111111111111111";
+        bytes32 typeHash = keccak256("Ping(uint256 nonce)");
+        vm.assertEq(SessionKeys.typePermission("Ping(uint256 nonce)"), typeHash);
+        vm.assertEq(SessionKeys.servicePermission(target, typeHash), keccak256(bytes.concat(packed, typeHash)));
+        vm.assertEq(SessionKeys.functionPermission(target, 0xa9059cbb), keccak256(bytes.concat(packed, hex"a9059cbb")));
     }
 
     function testWithoutARegistryOnlyTheWalletActs() public {
@@ -124,10 +100,6 @@ contract SessionKeysTest is Cheats {
     function grant(address from, address to) private {
         vm.prank(from);
         registry.login(to, EXPIRY, listOf(PERMISSION), "test");
-    }
-
-    function expectMalformed(address account, bytes memory signature) private {
-        expectRefusal(account, signature, abi.encodePacked(SessionKeys.MalformedSignature.selector));
     }
 
     function expectRefusal(address account, bytes memory signature, bytes memory reason) private {

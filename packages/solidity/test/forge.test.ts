@@ -15,7 +15,7 @@ const RENAME = keccak256(
 );
 
 test("the unit tests pass on the mock", async () => {
-  expect(await passedSuites()).toEqual(["DataSetServiceTest", "SessionKeysTest"]);
+  expect(await passedSuites()).toEqual(["DataSetServiceTest", "SessionKeysTest", "VectorsTest"]);
 });
 
 // It can't inherit the interface, as the code that it shares with the front declares the events too.
