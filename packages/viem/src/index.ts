@@ -30,6 +30,12 @@ export {
 } from "./actions/login.js";
 export { getDomain, getNonces, type Nonces } from "./actions/nonces.js";
 export {
+  type GetPermissionNamesOptions,
+  getPermissionNames,
+  type PublishPermissionOptions,
+  publishPermission,
+} from "./actions/permission-names.js";
+export {
   type PlanRevocationOptions,
   planRevocation,
   type RevocationPlan,
@@ -107,6 +113,12 @@ export {
   type Permission,
   permissionName,
 } from "./core/permissions.js";
+export {
+  describePermission,
+  type PermissionDescription,
+  readPreimage,
+  toPermission,
+} from "./core/preimage.js";
 export type { AccountClient, KeyOptions, ReadOptions, RegistryOptions } from "./core/registry.js";
 export { printable } from "./core/text.js";
 export {

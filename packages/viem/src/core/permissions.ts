@@ -79,7 +79,7 @@ function parseSelector(selector: unknown): Hex {
 }
 
 /** Hashing a signature as typed would turn `uint` or a typing mistake into another selector. */
-export function parseFunction(text: string): AbiFunction {
+export function parseFunction(text: string, name = "selector"): AbiFunction {
   const signature = text
     .trim()
     .replace(/^function\s+/, "")
@@ -91,7 +91,7 @@ export function parseFunction(text: string): AbiFunction {
   } catch {
     // Reported below, under the option's name.
   }
-  throw invalid("selector", "is not a function signature such as transfer(address,uint256)");
+  throw invalid(name, "is not a function signature such as transfer(address,uint256)");
 }
 
 /** One permission, in lower case. */
