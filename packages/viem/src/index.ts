@@ -102,6 +102,7 @@ export {
   salvageLink,
 } from "./core/link.js";
 export type { TransactionOptions, WriteOptions } from "./core/options.js";
+export { generateP256Key, type P256Account, p256KeyToAccount } from "./core/p256.js";
 export {
   createPermission,
   FWSSAddPiecesPermission,
@@ -120,6 +121,11 @@ export {
   toPermission,
 } from "./core/preimage.js";
 export type { AccountClient, KeyOptions, ReadOptions, RegistryOptions } from "./core/registry.js";
+export {
+  parseSignedMessage,
+  type SignedMessage,
+  type SignedMessageJson,
+} from "./core/signed-message.js";
 export { printable } from "./core/text.js";
 export {
   type Domain,

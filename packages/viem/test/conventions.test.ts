@@ -48,7 +48,8 @@ test("reads carry no sender", async () => {
   const gateway = await startGateway(node.url);
   const client = via(gateway.transport());
   const reads = Object.keys(actions).filter((name) => /^(get|is|require|list)/.test(name));
-  for (const name of reads) await actions[name](client, { ...key, permission: A });
+  const options = { ...key, permission: A, permissions: [A], namesAddress: key.address };
+  for (const name of reads) await actions[name](client, options);
   await actions.signRevocation(client, { ...key, deadline: inAnHour() });
   const calls = gateway.calls.filter(({ method }) => method === "eth_call");
   expect(calls.length).toBeGreaterThan(reads.length);

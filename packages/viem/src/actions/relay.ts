@@ -18,6 +18,12 @@ import {
 import { AMOUNTS, accountOf, readOptions, type TransactionOptions } from "../core/options.js";
 import { parsePermissions } from "../core/permissions.js";
 import { parseKey, type ReadOptions } from "../core/registry.js";
+import {
+  requireDomain,
+  type SignedMessage,
+  type SignedMessageJson,
+  splitSignedMessage,
+} from "../core/signed-message.js";
 import { dateOf } from "../core/text.js";
 import { asLogin, asRevocation, type Domain, domainOf } from "../core/typed-data.js";
 import { getLikelyTime, getPresent } from "../rpc/clock.js";
@@ -37,6 +43,10 @@ interface Relayed {
   typedData(domain: Domain, nonces: Nonces): unknown;
   invocation(signature: Hex): Invocation;
 }
+
+/** A message in the form of a file, with an action's other options beside it. */
+type FileWith<Rest> = (Omit<SignedMessage, "toJSON"> | SignedMessageJson) &
+  Omit<Rest, "type" | "nonce">;
 
 function parseSigned(options: SignedRevocation): SignedRevocation {
   const [address, sessionKeyAddress] = parseKey(options);
@@ -79,47 +89,87 @@ function parseSignedRevocation(options: SignedRevocation): Relayed {
   };
 }
 
+/**
+ * Options in the form that `signLogin` and `signRevocation` give, and the message itself if they
+ * were in the form of a file. Its `type` and `nonce` must not pass for the transaction's.
+ */
+function fromEitherForm<Signed extends SignedRevocation, Rest>(
+  type: SignedMessage["type"],
+  options: (Signed & Rest) | FileWith<Rest>,
+): [Signed & Rest, SignedMessage | undefined] {
+  const [message, rest] = splitSignedMessage(options);
+  if (!message) return [options as Signed & Rest, undefined];
+  if (message.type !== type) throw invalid("type", `is ${message.type}, and this sends a ${type}`);
+  return [{ ...message, type: undefined, nonce: undefined, ...rest } as never, message];
+}
+
 /** Sends a signed login. The client's account pays for the gas and gains nothing. */
 export async function loginWithSignature(
   client: Client,
-  options: SignedLogin & TransactionOptions,
+  options: (SignedLogin & TransactionOptions) | FileWith<TransactionOptions>,
 ): Promise<Hash> {
-  return relay(client, options, parseSignedLogin(options));
+  const [login, message] = fromEitherForm<SignedLogin, TransactionOptions>("Login", options);
+  return relay(client, login, parseSignedLogin(login), message);
 }
 
 /** Sends a signed revocation. The client's account pays for the gas. */
 export async function revokeKeyWithSignature(
   client: Client,
-  options: SignedRevocation & TransactionOptions,
+  options: (SignedRevocation & TransactionOptions) | FileWith<TransactionOptions>,
 ): Promise<Hash> {
-  return relay(client, options, parseSignedRevocation(options));
+  const [revocation, message] = fromEitherForm<SignedRevocation, TransactionOptions>(
+    "RevokeKey",
+    options,
+  );
+  return relay(client, revocation, parseSignedRevocation(revocation), message);
 }
 
 /** The call that `loginWithSignature` makes, with the signature as it is given. */
-export function loginWithSignatureCall(options: SignedLogin & RegistryLocation): EncodedCall {
-  const { invocation, signed } = parseSignedLogin(options);
-  return encode(options, invocation(signed.signature));
+export function loginWithSignatureCall(
+  options: (SignedLogin & RegistryLocation) | FileWith<RegistryLocation>,
+): EncodedCall {
+  const [login, message] = fromEitherForm<SignedLogin, RegistryLocation>("Login", options);
+  return encodeRelayed(login, parseSignedLogin(login), message);
 }
 
 /** The call that `revokeKeyWithSignature` makes, with the signature as it is given. */
 export function revokeKeyWithSignatureCall(
-  options: SignedRevocation & RegistryLocation,
+  options: (SignedRevocation & RegistryLocation) | FileWith<RegistryLocation>,
 ): EncodedCall {
-  const { invocation, signed } = parseSignedRevocation(options);
-  return encode(options, invocation(signed.signature));
+  const [revocation, message] = fromEitherForm<SignedRevocation, RegistryLocation>(
+    "RevokeKey",
+    options,
+  );
+  return encodeRelayed(revocation, parseSignedRevocation(revocation), message);
 }
 
-async function relay(client: Client, options: TransactionOptions, relayed: Relayed): Promise<Hash> {
+function encodeRelayed(
+  location: RegistryLocation,
+  { invocation, signed }: Relayed,
+  message?: SignedMessage,
+): EncodedCall {
+  const call = encode(location, invocation(signed.signature));
+  if (message) requireDomain(message, location.chain?.id ?? message.chainId, call.to);
+  return call;
+}
+
+async function relay(
+  client: Client,
+  options: TransactionOptions,
+  relayed: Relayed,
+  message?: SignedMessage,
+): Promise<Hash> {
   const { signed, signers, expiry } = relayed;
   refuseFeesFromJson(options);
   const reading = readOptions(client, options);
   accountOf(client, options);
+  if (message) requireDomain(message, await chainIdOf(client, reading), reading.contractAddress);
   const { blockNumber, timestamp } = await getPresent(client, reading, getLikelyTime);
   if (signed.deadline < timestamp) throw signatureExpired(signed.deadline);
   // With expiry 0 a signed login is a revocation, which is never too late.
   if (expiry && expiry < timestamp) {
-    const message = `The signed login expired at ${dateOf(expiry)}, so it would grant nothing.`;
-    throw new RegistryError("SessionKeyExpired", message, { expiry });
+    const reason = `The signed login expired at ${dateOf(expiry)}, so it would grant nothing.`;
+    throw new RegistryError("SessionKeyExpired", reason, { expiry });
   }
 
   const at = { ...reading, blockNumber };

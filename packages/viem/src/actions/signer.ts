@@ -44,6 +44,9 @@ export async function signatureOf(
   const { identity: address, signer: sessionKeyAddress } = typedData.message;
   const account = accountOf(client, options);
   const signer = parseAddress("account", account.address);
+  if (signer === address && "source" in account && account.source === "p256") {
+    throw invalid("account", "is a P-256 key, which may be a session key and never a wallet");
+  }
   const others = parseList("otherSignatures", options.otherSignatures ?? [], parseHex);
   const ask = async (message: TypedDataDefinition): Promise<Hex> => {
     const action = getAction(client, signTypedData, "signTypedData");

@@ -4,6 +4,7 @@ import { parseUint, type Time } from "../core/input.js";
 import { accountOf, readOptions } from "../core/options.js";
 import type { Permission } from "../core/permissions.js";
 import type { KeyOptions } from "../core/registry.js";
+import { type Serializable, toSignedMessage, withJson } from "../core/signed-message.js";
 import { loginTypedData, type Message, revocationTypedData } from "../core/typed-data.js";
 import type { Grant } from "./login.js";
 import { chainIdOf, getNonces, type Nonces } from "./nonces.js";
@@ -46,22 +47,28 @@ export interface SignedLogin extends SignedRevocation {
 
 type Known = { contractAddress: Address; chainId: number; nonce: bigint };
 
-/** Signs a login without sending it. A later revocation of the key voids it. */
-export async function signLogin(client: Client, options: SignLoginOptions): Promise<SignedLogin> {
+/**
+ * Signs a login without sending it. A later revocation of the key voids it. `JSON.stringify` of the
+ * result is the file that `session-keys send` and a relay take.
+ */
+export async function signLogin(
+  client: Client,
+  options: SignLoginOptions,
+): Promise<SignedLogin & Serializable> {
   const login = { ...options, address: options.address ?? accountOf(client, options).address };
   const build = (known: Known) => loginTypedData({ ...login, ...known });
   const typedData = await prepare(client, login, "loginNonce", build);
   const { permissions, expiry } = typedData.message;
-  return { ...(await sign(client, options, typedData)), permissions, expiry };
+  return sign(client, options, typedData, { permissions, expiry });
 }
 
 /** Signs the revocation of a whole key, as its wallet or as the key, without sending it. */
 export async function signRevocation(
   client: Client,
   options: SignRevocationOptions,
-): Promise<SignedRevocation> {
+): Promise<SignedRevocation & Serializable> {
   const build = (known: Known) => revocationTypedData({ ...options, ...known });
-  return sign(client, options, await prepare(client, options, "revocationNonce", build));
+  return sign(client, options, await prepare(client, options, "revocationNonce", build), {});
 }
 
 /** Fills in what the options leave to the chain. */
@@ -94,12 +101,14 @@ async function prepare<TypedData extends Message>(
   return build({ contractAddress, chainId, nonce });
 }
 
-async function sign(
+async function sign<More extends object>(
   client: Client,
   options: SignOptions,
   typedData: Message,
-): Promise<SignedRevocation> {
+  more: More,
+): Promise<SignedRevocation & More & Serializable> {
   const { identity: address, signer: sessionKeyAddress, origin, deadline } = typedData.message;
   const signature = await signatureOf(client, options, typedData);
-  return { address, sessionKeyAddress, origin, deadline, signature };
+  const signed = { address, sessionKeyAddress, origin, deadline, signature, ...more };
+  return withJson(signed, toSignedMessage(typedData, signature));
 }
