@@ -209,7 +209,9 @@ interface ISessionKeyRegistry {
     /// @param signer The key.
     /// @param origin The app that asks.
     /// @param deadline The last second in which the signature is good.
-    /// @param signature As for `loginWithSignature`, from the identity or the key.
+    /// @param signature As for `loginWithSignature`, from the identity or the key. A key, and never an
+    /// identity, may also sign by P-256: `r, s, x, y` with low `s`, over the SHA-256 of the digest.
+    /// Such a key's address is the last 20 bytes of `keccak256(x, y)`.
     function revokeKeyWithSignature(
         address identity,
         address signer,

@@ -11,12 +11,9 @@ use crate::{
     errors::{Error, NothingToRenounce, TooManyPermissions},
     events,
     expiries::{Expiries, held_among, unheld_among},
-    index::Index,
+    index::{Index, MAX_HELD},
     plumbing::{MapKey, Origin, PerKey},
 };
-
-/// The most that a key may hold, so that it can always be revoked in one transaction.
-const MAX_HELD: usize = 1024;
 
 #[storage]
 pub struct Grants {
@@ -77,12 +74,7 @@ impl Grants {
     }
 
     pub(crate) fn revoke_key(&mut self, identity: Address, signer: Address, origin: &Origin) {
-        let held = self.held(identity, signer);
-        self.store_revocation(identity, signer, &held);
-        if !held.is_empty() {
-            events::updated(self.vm(), identity, signer, U256::ZERO, &held, origin);
-        }
-        events::revoked(self.vm(), identity, signer);
+        self.revoke_held(identity, signer, &self.held(identity, signer), origin);
     }
 
     /// The key must hold something, or any stranger could log under `identity`.
@@ -92,11 +84,20 @@ impl Grants {
         signer: Address,
         origin: &Origin,
     ) -> Result<(), Error> {
-        if self.index.held_count(identity, signer) == 0 {
+        let held = self.held(identity, signer);
+        if held.is_empty() {
             return Err(NothingToRenounce { identity, signer }.into());
         }
-        self.revoke_key(identity, signer, origin);
+        self.revoke_held(identity, signer, &held, origin);
         Ok(())
+    }
+
+    fn revoke_held(&mut self, identity: Address, signer: Address, held: &[B256], origin: &Origin) {
+        self.store_revocation(identity, signer, held);
+        if !held.is_empty() {
+            events::updated(self.vm(), identity, signer, U256::ZERO, held, origin);
+        }
+        events::revoked(self.vm(), identity, signer);
     }
 
     /// Every revocation comes through here, so each one moves the key's nonces, even if it finds

@@ -3,13 +3,13 @@
 //!
 //! # Reading order
 //!
-//! These four files decide who has authority:
+//! These files decide who has authority:
 //!
 //! 1. This file is the ABI, and says who may act under which wallet.
 //!    `abi/ISessionKeyRegistry.sol` documents each function.
 //! 2. `grants.rs` is the only code that writes an expiry.
 //! 3. `nonces.rs` says which signed messages are still good.
-//! 4. `signatures.rs` says who signed one.
+//! 4. `messages.rs` says what is signed, and `signatures.rs` who signed it.
 //!
 //! Then `index/` and `expiries.rs` find all that a key holds, for listing it and for revoking it
 //! whole. `events.rs` and `errors.rs` only encode. `plumbing/` makes the SDK behave as Solidity.
@@ -23,6 +23,7 @@ mod events;
 mod expiries;
 mod grants;
 mod index;
+mod messages;
 mod nonces;
 mod plumbing;
 mod signatures;
@@ -157,18 +158,12 @@ impl SessionKeyRegistry {
         deadline: U256,
         signature: Signature,
     ) -> Result<(), Error> {
-        signatures::check_deadline(self.vm(), deadline)?;
+        messages::check_deadline(self.vm(), deadline)?;
         let nonce = self.nonces.for_login(&self.grants.index, identity, signer);
-        let message = signatures::login_hash(
-            identity,
-            signer,
-            expiry,
-            &permissions,
-            &origin,
-            nonce,
-            deadline,
-        );
-        if !signatures::is_signed_by(self.vm(), identity, message, &signature) {
+        let message =
+            messages::login_hash(identity, signer, expiry, &permissions, &origin, nonce, deadline);
+        let digest = messages::digest(self.vm(), message);
+        if !signatures::is_signed_by(self.vm(), identity, digest, &signature) {
             return Err(InvalidSignature { identity, nonce }.into());
         }
         // Expiry 0 is a revocation, which moves the login nonce by itself.
@@ -186,14 +181,15 @@ impl SessionKeyRegistry {
         deadline: U256,
         signature: Signature,
     ) -> Result<(), Error> {
-        signatures::check_deadline(self.vm(), deadline)?;
+        messages::check_deadline(self.vm(), deadline)?;
         let nonce = Nonces::for_revocation(&self.grants.index, identity, signer);
-        let message = signatures::revoke_key_hash(identity, signer, &origin, nonce, deadline);
+        let message = messages::revoke_key_hash(identity, signer, &origin, nonce, deadline);
+        let digest = messages::digest(self.vm(), message);
         // The wallet first, so that a key which is a contract can't obstruct its own revocation.
-        if signatures::is_signed_by(self.vm(), identity, message, &signature) {
+        if signatures::is_signed_by(self.vm(), identity, digest, &signature) {
             self.grants.revoke_key(identity, signer, &origin);
             Ok(())
-        } else if signatures::is_signed_by(self.vm(), signer, message, &signature) {
+        } else if signatures::is_signed_by_key(self.vm(), signer, digest, &signature) {
             self.grants.renounce(identity, signer, &origin)
         } else {
             Err(InvalidSignature { identity, nonce }.into())
@@ -211,9 +207,9 @@ impl SessionKeyRegistry {
     #[selector(name = "eip712Domain")]
     pub fn eip712_domain(&self) -> (FixedBytes<1>, String, String, U256, Address, B256, Vec<U256>) {
         (
-            signatures::DOMAIN_FIELDS,
-            signatures::DOMAIN_NAME.into(),
-            signatures::DOMAIN_VERSION.into(),
+            messages::DOMAIN_FIELDS,
+            messages::DOMAIN_NAME.into(),
+            messages::DOMAIN_VERSION.into(),
             U256::from(self.vm().chain_id()),
             self.vm().contract_address(),
             B256::ZERO,

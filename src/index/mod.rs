@@ -22,6 +22,9 @@ use crate::{
     plumbing::{MapKey, Mapping, PerKey},
 };
 
+/// The most that a key may hold, so that it can always be revoked in one transaction.
+pub(crate) const MAX_HELD: usize = 1024;
+
 #[storage]
 pub struct Index {
     /// Slot 1: a packed [`Record`] for each key.
@@ -87,7 +90,8 @@ impl Index {
     ) -> usize {
         let mut record = self.record(identity, signer);
         record.revocations += 1;
-        record.held -= taken;
+        // Whoever deployed the registry could have stored expiries that were never counted.
+        record.held = record.held.saturating_sub(taken);
         if record.held == 0 {
             record.shared_list = 0;
             record.own_len = 0;

@@ -12,13 +12,6 @@ import {Signatures} from "./Signatures.sol";
 /// `ISessionKeyRegistry` documents each function. Never deploy it for real use.
 /// @dev It must have no constructor and no immutable, as etching runs neither.
 contract MockSessionKeyRegistry is MockIndex {
-    /// @dev Slot 7.
-    mapping(address identity => mapping(address signer => uint256)) private signedLogins;
-    /// @dev Slot 8.
-    mapping(address identity => uint256) private epochOf;
-
-    event SignedLoginsCancelled(address indexed identity);
-
     function authorizationExpiry(address user, address signer, bytes32 permission) external view returns (uint256) {
         return expiryOf[user][signer][permission];
     }
@@ -116,14 +109,8 @@ contract MockSessionKeyRegistry is MockIndex {
         (, uint256 nonce) = nonces(identity, signer);
         bytes32 digest = MockMessages.revokeKeyDigest(identity, signer, origin, nonce, deadline);
         if (Signatures.isSignedBy(identity, digest, signature)) revokeWholeKey(identity, signer, origin);
-        else if (Signatures.isSignedBy(signer, digest, signature)) renounceFor(identity, signer, origin);
+        else if (isSignedByKey(signer, digest, signature)) renounceFor(identity, signer, origin);
         else revert ISessionKeyRegistry.InvalidSignature(identity, nonce);
-    }
-
-    function cancelSignedLogins() external {
-        uint256 next = epochOf[msg.sender] + 1;
-        epochOf[msg.sender] = next > block.timestamp ? next : block.timestamp;
-        emit SignedLoginsCancelled(msg.sender);
     }
 
     function nonces(address identity, address signer)
@@ -131,9 +118,10 @@ contract MockSessionKeyRegistry is MockIndex {
         view
         returns (uint256 loginNonce, uint256 revocationNonce)
     {
-        revocationNonce =
-            recordOf[identity][signer] & REVOCATIONS_MASK;
-        loginNonce = (epochOf[identity] << 192) | (revocationNonce << 128) | signedLogins[identity][signer];
+        revocationNonce = recordOf[identity][signer] & REVOCATIONS_MASK;
+        unchecked {
+            loginNonce = (epochOf[identity] << 192) + (revocationNonce << 128) + signedLogins[identity][signer];
+        }
     }
 
     function eip712Domain()
@@ -150,6 +138,12 @@ contract MockSessionKeyRegistry is MockIndex {
         )
     {
         return (0x0f, MockMessages.NAME, MockMessages.VERSION, block.chainid, address(this), 0, new uint256[](0));
+    }
+
+    /// @dev A key may also sign by P-256, and a wallet may not.
+    function isSignedByKey(address key, bytes32 digest, bytes memory signature) private view returns (bool) {
+        if (key == address(0)) return false;
+        return Signatures.recoverP256(digest, signature) == key || Signatures.isSignedBy(key, digest, signature);
     }
 
     function acceptLogin(MockMessages.Login memory message, bytes memory signature) private {
@@ -182,7 +176,7 @@ contract MockSessionKeyRegistry is MockIndex {
     }
 
     function renounceFor(address identity, address signer, string memory origin) private {
-        if (readRecord(identity, signer).held == 0) revert ISessionKeyRegistry.NothingToRenounce(identity, signer);
+        if (heldBy(identity, signer).length == 0) revert ISessionKeyRegistry.NothingToRenounce(identity, signer);
         revokeWholeKey(identity, signer, origin);
     }
 }

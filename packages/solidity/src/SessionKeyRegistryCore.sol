@@ -1,21 +1,18 @@
 // SPDX-License-Identifier: Apache-2.0 OR MIT
 pragma solidity ^0.8.20;
 
-/// @title Checking and revoking, in the program's storage format
+import {SessionKeyRegistryStorage} from "./SessionKeyRegistryStorage.sol";
+
+/// @title Checking, revoking and cancelling, in the program's storage format
 /// @notice What the front and the mock have in common. Each function answers, logs and stores
 /// exactly as the program does. `ISessionKeyRegistry` documents them, and docs/storage.md the format.
-abstract contract SessionKeyRegistryCore {
+abstract contract SessionKeyRegistryCore is SessionKeyRegistryStorage {
     // The fields of a record that a revocation changes.
     uint256 internal constant REVOCATIONS_MASK = (1 << 40) - 1;
     uint256 internal constant HELD_SHIFT = 72;
     uint256 internal constant COUNT_MASK = (1 << 11) - 1;
     /// @dev Bits 40 to 93: `shared_list`, `held` and `own_len`.
     uint256 private constant HOLDINGS_MASK = (1 << 94) - (1 << 40);
-
-    /// @dev Slot 0. It alone decides who is authorized.
-    mapping(address identity => mapping(address signer => mapping(bytes32 permission => uint256))) internal expiryOf;
-    /// @dev Slot 1.
-    mapping(address identity => mapping(address signer => uint256)) internal recordOf;
 
     event AuthorizationsUpdated(
         address indexed identity, address signer, uint256 expiry, bytes32[] permissions, string origin
@@ -24,6 +21,7 @@ abstract contract SessionKeyRegistryCore {
         address indexed identity, address indexed sessionKeyAddress, bytes32[] permissions, uint256 expiry
     );
     event AuthorizationsRevoked(address indexed identity, address indexed sessionKeyAddress);
+    event SignedLoginsCancelled(address indexed identity);
 
     function authorizationExpiries(address identity, address signer, bytes32[] calldata permissions)
         external
@@ -48,6 +46,16 @@ abstract contract SessionKeyRegistryCore {
 
     function revoke(address signer, bytes32[] calldata permissions, string calldata origin) external {
         revokePermissions(msg.sender, signer, permissions, origin);
+    }
+
+    /// @dev The epoch leaps to the time, so that a login signed "for the next epoch" is void too.
+    function cancelSignedLogins() external {
+        // It wraps as the program does, so that no storage can make it fail.
+        unchecked {
+            uint256 next = epochOf[msg.sender] + 1;
+            epochOf[msg.sender] = next > block.timestamp ? next : block.timestamp;
+        }
+        emit SignedLoginsCancelled(msg.sender);
     }
 
     function revokePermissions(address identity, address signer, bytes32[] memory permissions, string memory origin)

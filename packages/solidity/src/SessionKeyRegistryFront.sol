@@ -4,10 +4,10 @@ pragma solidity ^0.8.20;
 import {ISessionKeyRegistry} from "./ISessionKeyRegistry.sol";
 import {SessionKeyRegistryCore} from "./SessionKeyRegistryCore.sol";
 
-/// @title A registry whose checks and `revoke` outlive a stop of the Stylus program
-/// @notice The front is the registry's address and holds its storage. It answers the four checks and
-/// `revoke` itself, and has the program run every other call on that storage. It has no owner and
-/// never changes. Call it through `ISessionKeyRegistry`.
+/// @title A registry whose checks and revocations outlive a stop of the Stylus program
+/// @notice The front is the registry's address and holds its storage. It does the four checks,
+/// `revoke` and `cancelSignedLogins` itself, and has the program run every other call on that storage.
+/// It has no owner and never changes. Call it through `ISessionKeyRegistry`.
 contract SessionKeyRegistryFront is SessionKeyRegistryCore {
     /// @notice The Stylus program behind this front.
     address public immutable program;

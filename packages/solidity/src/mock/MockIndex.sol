@@ -20,12 +20,6 @@ abstract contract MockIndex is SessionKeyRegistryCore {
     /// @dev A link is this plus a key's address, so that 0 can mean "no key".
     uint256 private constant LINK = 1 << 160;
 
-    mapping(address identity => uint256 link) private newestKey;
-    mapping(address identity => mapping(address signer => mapping(uint256 position => bytes32))) private ownEntries;
-    uint32 private listCount;
-    mapping(bytes32 hash => uint32) private listNumbers;
-    mapping(uint32 number => bytes32[]) private lists;
-
     function sessionKeysOf(address identity, uint256 cursor, uint256 limit)
         external
         view
@@ -62,8 +56,17 @@ abstract contract MockIndex is SessionKeyRegistryCore {
     /// @dev All that the key holds, each permission once, in the program's order.
     function heldBy(address identity, address signer) internal view returns (bytes32[] memory) {
         Record memory record = readRecord(identity, signer);
-        bytes32[] memory entries = concat(lists[record.sharedList], readOwn(identity, signer, record.ownLength));
+        bytes32[] memory entries = concat(readShared(record.sharedList), readOwn(identity, signer, record.ownLength));
         return distinct(entries, expiryOf[identity][signer], true);
+    }
+
+    /// @dev No list that a login stored is longer than `MAX_HELD`.
+    function readShared(uint32 number) private view returns (bytes32[] memory permissions) {
+        bytes32[] storage list = lists[number];
+        permissions = new bytes32[](list.length < MAX_HELD ? list.length : MAX_HELD);
+        for (uint256 i = 0; i < permissions.length; ++i) {
+            permissions[i] = list[i];
+        }
     }
 
     function readRecord(address identity, address signer) internal view returns (Record memory) {
