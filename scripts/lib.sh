@@ -8,9 +8,13 @@ die() { say "error: $*"; exit 1; }
 
 apt_install() {
   command -v apt-get >/dev/null || die "there is no apt-get here: install the like of $* and try again"
+  local as_root=() answer=
+  if [[ $EUID != 0 ]]; then
+    [[ ! -t 0 ]] || read -r -p "Install Debian's $* with sudo? [y/N] " answer
+    [[ $answer == [yY]* ]] || die "this needs $*: run 'sudo apt-get install $*' and try again"
+    as_root=(sudo)
+  fi
   say "Installing Debian's $*"
-  local as_root=()
-  [[ $EUID == 0 ]] || as_root=(sudo)
   { "${as_root[@]}" apt-get update && "${as_root[@]}" apt-get install -y --no-install-recommends "$@"; } >&2 ||
     die "apt-get could not install $*"
 }
@@ -23,8 +27,9 @@ need_node_modules() {
   touch "$root/node_modules/.package-lock.json"
 }
 
-need_chromium() {
+need_browsers() {
   [[ -n ${CHROMIUM:-} ]] || command -v chromium >/dev/null || apt_install chromium fonts-dejavu-core
+  [[ -n ${FIREFOX:-} ]] || command -v firefox-esr firefox >/dev/null || apt_install firefox-esr
 }
 
 need_cargo_stylus() {
@@ -34,7 +39,7 @@ need_cargo_stylus() {
   [[ $(cargo stylus --version 2>/dev/null) == *" $version" ]] && return
   # On Linux it links the system's OpenSSL.
   [[ $OSTYPE != linux* ]] || pkg-config --exists openssl 2>/dev/null || apt_install pkg-config libssl-dev
-  say "Installing cargo-stylus $version into $target_dir/tools (about 5 minutes)"
+  say "Installing cargo-stylus $version into $target_dir/tools (some minutes)"
   cargo install cargo-stylus --version "$version" --locked --debug --root "$target_dir/tools" \
     --config profile.dev.debug=false
 }
@@ -47,44 +52,42 @@ need_cargo_tool() {
   cargo install "cargo-$1" --locked --debug --root "$target_dir/tools" --config profile.dev.debug=false
 }
 
-rustup_has_wasm() {
-  local libraries
-  libraries=$(cd "$root" && rustc --print sysroot)/lib/rustlib
-  [[ -d $libraries/src/rust/library && -d $libraries/wasm32-unknown-unknown ]]
-}
+# Prints the folder of the official Rust that builds the release, with its library for wasm.
+release_rust() {
+  local version conda_prefix host conda
+  version=$(sed -n 's/^channel = "\(.*\)"/\1/p' "$root/release/rust-toolchain.toml")
+  conda_prefix=$target_dir/tools/rust-$version
+  local sysroot
+  for sysroot in "$conda_prefix" "$(rustup run "$version" rustc --print sysroot 2>/dev/null)"; do
+    [[ -x $sysroot/bin/cargo && -d $sysroot/lib/rustlib/wasm32-unknown-unknown ]] && echo "$sysroot" && return
+  done
 
-debian_packages=(rustc-web cargo-web rust-web-src lld-22)
-debian_has_wasm() {
-  [[ $(dpkg-query -W -f '${db:Status-Status}\n' "${debian_packages[@]}" 2>/dev/null | grep -cx installed) == "${#debian_packages[@]}" ]]
-}
-
-add_wasm_to_rustup() {
-  say "Installing rust-src and the wasm32-unknown-unknown target with rustup"
-  (cd "$root" && rustup component add rust-src && rustup target add wasm32-unknown-unknown) >&2
-}
-
-# Debian's compiler built dist/, so it comes first wherever installing it needs no password.
-install_wasm_toolchain() {
-  if [[ $EUID == 0 ]]; then
-    (apt_install "${debian_packages[@]}") || add_wasm_to_rustup || die "no compiler for wasm could be installed"
-  else
-    add_wasm_to_rustup || apt_install "${debian_packages[@]}"
+  say "Installing Rust $version with rustup"
+  if rustup toolchain install "$version" --profile minimal --target wasm32-unknown-unknown --no-self-update >&2; then
+    rustup run "$version" rustc --print sysroot
+    return
   fi
+  conda=$(command -v micromamba mamba conda | head -n 1)
+  [[ -n $conda ]] || die "rustup could not install Rust $version, and there is no micromamba, mamba or conda to try"
+  say "Installing conda-forge's copy of Rust $version into $conda_prefix"
+  host=$(cd "$root" && rustc --print host-tuple)
+  # Without its dependencies, which are a C toolchain.
+  "$conda" create --yes --quiet --no-deps --prefix "$conda_prefix" --override-channels --channel conda-forge \
+    "rust=$version" "rust-std-$host=$version" "rust-std-wasm32-unknown-unknown=$version" >&2 ||
+    die "neither rustup nor conda-forge could install Rust $version"
+  echo "$conda_prefix"
 }
 
-# Runs a command with a cargo and rustc that can build wasm, in a target directory of their own.
-with_wasm_toolchain() (
-  debian_has_wasm || rustup_has_wasm || install_wasm_toolchain
-  export CARGO_TARGET_DIR=$target_dir/wasm
-  # Either would replace the flags of .cargo/config.toml.
-  unset RUSTFLAGS CARGO_ENCODED_RUSTFLAGS
-  if debian_has_wasm; then
-    # Debian has no prebuilt wasm library here, and rustup's commands hide its own on PATH.
-    mkdir -p "$CARGO_TARGET_DIR/bin"
-    ln -sf /usr/bin/cargo /usr/bin/rustc "$CARGO_TARGET_DIR/bin/"
-    export PATH=$CARGO_TARGET_DIR/bin:$PATH RUSTC=/usr/bin/rustc RUSTC_BOOTSTRAP=1
-    export CARGO_UNSTABLE_BUILD_STD=std,panic_abort
-    export CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_LINKER=wasm-ld-22
-  fi
+# Runs a command with the release's Rust, cargo-stylus and wasm-opt, in a target directory of their own.
+with_release_toolchain() (
+  need_node_modules
+  need_cargo_stylus >&2
+  local sysroot
+  sysroot=$(release_rust) || exit
+  export PATH=$sysroot/bin:$root/node_modules/.bin:$PATH CARGO_TARGET_DIR=$target_dir/wasm
+  # Each of these would override the settings of the build.
+  unset CARGO RUSTFLAGS CARGO_ENCODED_RUSTFLAGS CARGO_INCREMENTAL "${!RUSTC@}" "${!CARGO_PROFILE_@}"
+  # cargo-stylus also runs the contract on this machine, to read its ABI. That needs no optimising.
+  export "CARGO_TARGET_$(rustc --print host-tuple | tr 'a-z.-' 'A-Z__')_RUSTFLAGS=-Copt-level=0"
   "$@"
 )

@@ -4,7 +4,7 @@
 
 import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
-import solc from "solc";
+import { compile, standardInput } from "./solidity.mjs";
 
 const [file] = process.argv.slice(2);
 if (!file) {
@@ -12,46 +12,5 @@ if (!file) {
   process.exit(2);
 }
 
-const path = resolve(file);
-const input = {
-  language: "Solidity",
-  sources: { [path]: { content: readFileSync(path, "utf8") } },
-  settings: {
-    viaIR: true,
-    optimizer: { enabled: true, runs: 1_000_000_000 },
-    evmVersion: "cancun",
-    // The metadata would put the checkout's path into the code.
-    metadata: { appendCBOR: false },
-    outputSelection: {
-      [path]: {
-        "*": [
-          "abi",
-          "evm.bytecode.object",
-          "evm.deployedBytecode.object",
-          "evm.deployedBytecode.immutableReferences",
-          "userdoc",
-          "devdoc",
-        ],
-      },
-    },
-  },
-};
-const readImport = (imported) => ({ contents: readFileSync(imported, "utf8") });
-const output = JSON.parse(solc.compile(JSON.stringify(input), { import: readImport }));
-
-const errors = (output.errors ?? []).filter(({ severity }) => severity === "error");
-if (errors.length > 0) {
-  console.error(errors.map(({ formattedMessage }) => formattedMessage).join("\n"));
-  process.exit(1);
-}
-
-const contracts = Object.entries(output.contracts[path]).map(([name, { evm, ...rest }]) => [
-  name,
-  {
-    ...rest,
-    bytecode: `0x${evm.bytecode.object}`,
-    deployedBytecode: `0x${evm.deployedBytecode.object}`,
-    immutables: Object.values(evm.deployedBytecode.immutableReferences ?? {}).flat(),
-  },
-]);
-console.log(JSON.stringify(Object.fromEntries(contracts)));
+const input = standardInput(resolve(file), (path) => readFileSync(path, "utf8"));
+console.log(JSON.stringify(compile(input)));
