@@ -5,6 +5,7 @@ use std::{error::Error as _, io, process::ExitCode};
 use clap::error::{ContextKind, ErrorKind};
 use session_key_client::{
     Error,
+    program::STANDARD,
     text::{hide_url, printable},
 };
 
@@ -55,6 +56,14 @@ fn advice(error: &Error) -> Option<&'static str> {
             "run `session-keys activate` once the chain's owner lifts the pause"
         }
         Error::ActivationPaused => "try again once its owner lifts the pause",
+        Error::NoContract { address } if *address == STANDARD.registry => {
+            "that is the standard registry, so run `session-keys deploy --standard`, or name \
+             another with --registry or SESSION_KEY_REGISTRY"
+        }
+        Error::NoDeployer { .. } => {
+            "have it deployed there, or run `session-keys deploy --front` for a registry at \
+             another address"
+        }
         Error::NoContract { .. } | Error::NotARegistry { .. } => "check --registry and --rpc-url",
         Error::MissingFunction { .. } => "use `check` and `revoke` with --permission, or `history`",
         Error::FeeTooLow { .. } => "raise --max-data-fee",

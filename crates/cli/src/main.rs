@@ -6,7 +6,6 @@ mod input;
 mod message_file;
 mod names;
 mod output;
-mod release;
 mod secrets;
 mod sending;
 mod settings;

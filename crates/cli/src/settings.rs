@@ -29,7 +29,7 @@ pub(crate) struct Settings {
     /// The node's HTTP address [env: ETH_RPC_URL]
     #[arg(short, long, global = true, value_name = "URL")]
     rpc_url: Option<String>,
-    /// The registry's address [env: SESSION_KEY_REGISTRY]
+    /// The registry's address [env: SESSION_KEY_REGISTRY] [default: the standard one]
     #[arg(long, global = true, value_name = "ADDRESS", value_parser = parse_address)]
     pub(crate) registry: Option<Address>,
     /// A file of your own names for permissions [env: SESSION_KEY_NAMES]
@@ -48,7 +48,13 @@ pub(crate) struct Settings {
 impl Settings {
     pub(crate) fn node_url(&self) -> Result<Url> {
         let url = self.rpc_url.clone().or_else(|| variable("ETH_RPC_URL"));
-        let url = url.context("no node: pass --rpc-url or set ETH_RPC_URL")?;
+        let url = url.context(match self.optional_registry_address() {
+            Ok(None) => {
+                "no node: pass --rpc-url or set ETH_RPC_URL (and --registry or \
+                 SESSION_KEY_REGISTRY, unless you use the standard registry)"
+            }
+            _ => "no node: pass --rpc-url or set ETH_RPC_URL",
+        })?;
         input::http_url(&url).context("the node's address")
     }
 
@@ -84,9 +90,9 @@ impl Settings {
         Options { timeout, receipt_timeout: timeout, detailed_funds: true, ..Options::default() }
     }
 
+    /// The one that was named, or else the standard one. Whoever finds no code there says so.
     pub(crate) fn registry_address(&self) -> Result<Address> {
-        self.optional_registry_address()?
-            .context("no registry: pass --registry or set SESSION_KEY_REGISTRY")
+        Ok(self.optional_registry_address()?.unwrap_or(program::STANDARD.registry))
     }
 
     pub(crate) fn optional_registry_address(&self) -> Result<Option<Address>> {

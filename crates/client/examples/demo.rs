@@ -2,7 +2,7 @@
 //!
 //! It fails at the first step that gives a wrong answer.
 
-use std::{env, fs, time::Duration};
+use std::time::Duration;
 
 use alloy::{
     primitives::{Address, U256},
@@ -13,7 +13,7 @@ use session_key_client::{
     Change, Error, Event, EventFilter, Expiry, Login, Permission, Receipt, Registry, RevokeKey,
     SessionKey, Signed, chain_time,
     fwss::{self, ADD_PIECES},
-    program::{Code, DEFAULT_MAX_DATA_FEE, Program},
+    program::{Program, Release, STANDARD, StandardDeployment},
 };
 use stylus_devnet::{Config, DEV_KEY, Server};
 
@@ -24,9 +24,6 @@ const HOUR: u64 = 3600;
 
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> Result {
-    let path = env::args_os().nth(1).ok_or("usage: demo FILE.wasm")?;
-    let code = Code::from_wasm(&fs::read(path)?)?;
-
     let server = Server::start(Config::default()).await?;
     step(&format!("Start a local chain at {}", server.url()));
     let wallet = PrivateKeySigner::from_bytes(&DEV_KEY)?;
@@ -35,8 +32,8 @@ async fn main() -> Result {
     let provider =
         ProviderBuilder::new().wallet(wallet).connect_http(server.url().parse()?).erased();
 
-    let registry = Registry::new(deploy(provider.clone(), &code).await?, provider);
-    let demo = Demo { registry, identity };
+    deploy(&provider, identity).await?;
+    let demo = Demo { registry: Registry::standard(provider).await?, identity };
     demo.life_of_a_key().await?;
     demo.whole_keys().await?;
     demo.signed_calls().await?;
@@ -45,16 +42,23 @@ async fn main() -> Result {
     Ok(())
 }
 
-async fn deploy(provider: DynProvider, code: &Code) -> Result<Address> {
-    step("Deploy the program");
-    let (program, receipt) = Program::deploy(provider, code, Duration::from_secs(60)).await?;
-    println!("  It is at {}", program.address());
-    show(&receipt);
-    step("Activate it");
-    show(&program.activate(DEFAULT_MAX_DATA_FEE).await?.ok_or("it was active already")?);
-    step("Cache it");
+async fn deploy(provider: &DynProvider, sender: Address) -> Result {
+    step(&format!("Deploy release {} at its standard address", Release::current().version()));
+    let deployment = StandardDeployment::new(provider, sender);
+    let registry = deployment.finish(|step, address, receipt| {
+        println!("  Done: {step}, at {address}");
+        show(receipt);
+    });
+    let registry = registry.await?;
+    println!("  The registry is at {registry}");
+    expect(registry == STANDARD.registry, "it has the standard address")?;
+
+    step("Cache the program");
+    let program = Program::new(registry, provider);
     show(&program.cache(U256::ZERO).await?.ok_or("it was cached already")?);
-    Ok(program.address())
+    let status = program.status().await?;
+    println!("  Its code hash is {}", status.code.hash());
+    expect(Release::of(&status.code) == Some(Release::current()), "it is the released program")
 }
 
 struct Demo {

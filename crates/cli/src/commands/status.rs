@@ -5,18 +5,20 @@ use anyhow::Result;
 use serde_json::{Value, json};
 use session_key_client::{
     Error, Expiry,
-    program::{State, Status},
+    program::{Release, STANDARD, State, Status},
 };
 
 use crate::{
     failure,
     output::{Report, wrap},
-    release::Release,
     settings::Settings,
     show,
 };
 
 const LABEL_WIDTH: usize = 12;
+const FRESH_STORAGE: &str = "began empty, as the standard address proves";
+const ANY_STORAGE: &str = "not proven: this is not the standard address, so whoever deployed it \
+                           could have set its storage";
 
 /// Show whether the program runs and for how long; exit with 1 if it needs attention
 #[derive(clap::Args)]
@@ -38,8 +40,7 @@ pub(super) async fn run(settings: &Settings, &Args { min_days }: &Args) -> Resul
         other => other?,
     };
     let release = Release::of(&status.code);
-    let is_known =
-        release != Release::Unknown && status.front.is_none_or(|front| front.is_this_release);
+    let is_known = release.is_some() && status.front.is_none_or(|front| front.release.is_some());
     if status.state == State::Active && !is_known {
         registry.probe().await?;
     }
@@ -56,7 +57,7 @@ pub(super) async fn run(settings: &Settings, &Args { min_days }: &Args) -> Resul
 struct Findings {
     address: Address,
     status: Status,
-    release: Release,
+    release: Option<&'static Release>,
     attention: Option<String>,
 }
 
@@ -71,12 +72,23 @@ impl Findings {
         }
     }
 
+    /// Code proves nothing about storage, but an address that follows from the creation code does.
+    fn is_standard(&self) -> bool {
+        self.address == STANDARD.registry
+            && self.status.program == STANDARD.program
+            && self.status.front.is_some_and(|front| front.is_this_release)
+            && self.release.is_some_and(Release::is_current)
+    }
+
     fn text(&self, now: u64) -> String {
         let (status, (state, version)) = (&self.status, self.state());
         let mut rows = vec![("Registry", self.address.to_string())];
         if let Some(front) = status.front {
-            let release = if front.is_this_release { Release::This } else { Release::Unknown };
-            rows.extend([("Front", whose(release)), ("Program", status.program.to_string())]);
+            let mut whose = whose(front.release);
+            if front.release.is_some() && !front.cancels_signed_logins {
+                whose += ", which can't cancel signed logins while the program is stopped";
+            }
+            rows.extend([("Front", whose), ("Program", status.program.to_string())]);
         }
         rows.push(("State", state.replace('-', " ")));
         if status.state == State::Active {
@@ -92,6 +104,7 @@ impl Findings {
             ("Version", format!("{version} (the chain runs Stylus {})", status.stylus_version)),
             ("Cached", if status.cached { "yes" } else { "no" }.to_owned()),
             ("Code", whose(self.release)),
+            ("Storage", if self.is_standard() { FRESH_STORAGE } else { ANY_STORAGE }.to_owned()),
             ("Activation", activation.to_owned()),
         ]);
         rows.extend(self.attention.clone().map(|advice| ("Attention", advice)));
@@ -101,7 +114,7 @@ impl Findings {
 
     fn json(&self) -> Value {
         let (status, (state, version)) = (&self.status, self.state());
-        let is_our_program = self.release == Release::This;
+        let is_our_program = self.release.is_some_and(Release::is_current);
         let is_our_front = status.front.map(|front| front.is_this_release);
         json!({
             "registry": show::address_json(self.address),
@@ -116,29 +129,29 @@ impl Findings {
             "thisRelease": is_our_program && is_our_front != Some(false),
             "programThisRelease": is_our_program,
             "frontThisRelease": is_our_front,
-            "earlierRelease": self.release == Release::First,
+            "earlierRelease": self.release.is_some() && !is_our_program,
+            "release": self.release.map(Release::version),
+            "frontRelease": status.front.and_then(|front| front.release).map(Release::version),
+            "standard": self.is_standard(),
             "activationPaused": status.activation_paused,
             "attention": self.attention,
         })
     }
 }
 
-fn whose(release: Release) -> String {
-    let version = env!("CARGO_PKG_VERSION");
+fn whose(release: Option<&Release>) -> String {
     match release {
-        Release::This => format!("this release's ({version})"),
-        Release::First => {
-            "an earlier release: the first, which can't cancel signed logins".to_owned()
-        }
-        Release::Unknown => format!("NOT this release's ({version})"),
+        Some(release) if release.is_current() => format!("this release's ({})", release.version()),
+        Some(release) => format!("an earlier release ({})", release.version()),
+        None => format!("NOT this release's ({}), nor an earlier one's", Release::current().version()),
     }
 }
 
 fn evm_report(address: Address) -> Report {
     let text = format!(
         "The registry at {address} is EVM code, which does not expire. If it is a proxy, run \
-         `status` on the program behind it"
+         `status` on the program behind it. Whoever deployed it could have set its storage"
     );
-    let json = json!({ "registry": show::address_json(address), "state": "evm", "thisRelease": false, "attention": null });
+    let json = json!({ "registry": show::address_json(address), "state": "evm", "thisRelease": false, "standard": false, "attention": null });
     Report::new(wrap(&text, 0), json)
 }

@@ -1,6 +1,6 @@
 use alloy::primitives::U256;
 use serde_json::{Value, json};
-use session_key_client::{EventFilter, fwss};
+use session_key_client::{EventFilter, fwss, program::STANDARD};
 use stylus_devnet::{Config, DEV_ACCOUNT};
 
 use crate::{
@@ -92,15 +92,14 @@ async fn the_quick_start_runs_on_a_new_nitro_node_behind_a_faulty_gateway() {
     let count = |nonce: Value| nonce.as_str().unwrap().parse::<U256>().unwrap().to::<u64>();
     let before = count(nonce().await);
 
-    let script = script.replace(documented_url, &gateway.url) + "echo $SESSION_KEY_REGISTRY";
+    let script = script.replace(documented_url, &gateway.url);
     let run = User::offline().shell(&script);
     assert_eq!(run.code, 0, "{run:?}");
-    // The program, its activation, a front if there is one, the login and the revocation.
-    let transactions = 4 + u64::from(script.contains("deploy --front"));
-    assert_eq!(count(nonce().await), before + transactions, "{run:?}");
+    // Three contracts, the activation, the login and the revocation.
+    assert_eq!(count(nonce().await), before + 6, "{run:?}");
     let tally = gateway.tally();
     assert!(tally.refusals > 0 && tally.stale_answers > 0, "{tally:?}");
-    net.address = run.out.lines().last().unwrap().parse().unwrap();
+    net.address = STANDARD.registry;
     let registry = net.registry();
     let events =
         registry.watch(EventFilter::default(), Some(0)).await.unwrap().poll().await.unwrap();

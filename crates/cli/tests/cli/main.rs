@@ -2,15 +2,16 @@
 
 mod deploy;
 mod docs;
+mod earlier_releases;
 mod events;
 mod failures;
-mod first_release;
 mod keys;
 mod listing;
 mod request;
 mod secrets;
 mod sending;
 mod signing;
+mod standard;
 #[path = "../../../client/tests/support/mod.rs"]
 mod support;
 mod terminal;

@@ -119,18 +119,6 @@ async fn status_knows_this_release_under_another_tools_packing_and_no_other_code
 }
 
 #[tokio::test(flavor = "multi_thread")]
-async fn status_knows_the_first_release_as_an_earlier_one() {
-    let net = Net::first_release().await;
-    let user = User::of(&net);
-    let (code, json) = status(&user, "");
-    assert_eq!(
-        (code, &json["thisRelease"], &json["earlierRelease"]),
-        (0, &json!(false), &json!(true))
-    );
-    assert!(user.ok("status").contains("an earlier release"));
-}
-
-#[tokio::test(flavor = "multi_thread")]
 async fn status_and_upkeep_find_the_program_behind_a_front() {
     let net = Net::front().await;
     let (user, program) = (User::of(&net), net.identity.create(0).to_string());

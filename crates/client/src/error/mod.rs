@@ -50,6 +50,8 @@ pub enum Error {
 
     #[error("there is no contract at {address} on this chain")]
     NoContract { address: Address },
+    #[error("this chain has no registry at the standard address, {address}")]
+    NoStandardRegistry { address: Address },
     #[error("the contract at {address} does not answer as a session-key registry")]
     NotARegistry { address: Address },
     #[error("the registry at {address} has no {function}: {}", why_missing(.function))]
@@ -75,6 +77,8 @@ pub enum Error {
     InactiveBehindFront { front: Address, program: Address, state: State, activation_paused: bool },
     #[error("the code at {address} is not this release's")]
     OtherCode { address: Address },
+    #[error("this chain lacks the CREATE2 deployer at {address}, which makes the standard addresses")]
+    NoDeployer { address: Address },
     #[error("this chain has paused the activation of Stylus programs")]
     ActivationPaused,
     #[error("the data fee is {} ETH, more than the {} ETH offered", ether(.needed), ether(.offered))]

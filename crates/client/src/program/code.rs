@@ -4,6 +4,7 @@ use std::io::Read;
 
 use alloy::primitives::{B256, Bytes, keccak256};
 
+use super::release::PROGRAM;
 use crate::{Error, Result};
 
 /// Begins every kind of Stylus code.
@@ -20,7 +21,13 @@ const BROTLI_QUALITY: i32 = 11;
 pub struct Code(Bytes);
 
 impl Code {
-    /// Compresses a wasm file's bytes.
+    /// This release's program, byte for byte as cargo-stylus builds it.
+    pub fn released() -> Self {
+        Self(PROGRAM.runtime_code.clone())
+    }
+
+    /// Compresses a wasm file's bytes. For this release use [`released`](Self::released), which has
+    /// the code hash that others can verify.
     ///
     /// # Errors
     /// [`Error::CodeTooLarge`].
@@ -59,6 +66,10 @@ impl Code {
 
     /// EVM code that returns this code.
     pub(super) fn init_code(&self) -> Vec<u8> {
+        if self.0 == PROGRAM.runtime_code {
+            // `cargo stylus verify` compares a transaction's whole input.
+            return PROGRAM.init_code.to_vec();
+        }
         let [.., high, low] = self.0.len().to_be_bytes();
         // PUSH2 length, DUP1, PUSH1 12, PUSH1 0, CODECOPY, PUSH1 0, RETURN.
         let loader = [0x61, high, low, 0x80, 0x60, 12, 0x60, 0, 0x39, 0x60, 0, 0xf3];

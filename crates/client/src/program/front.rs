@@ -1,17 +1,11 @@
 //! The front: a Solidity contract that holds the storage and has the program run on it.
 
-use std::sync::LazyLock;
-
 use alloy::{
-    primitives::{Address, B256, Bytes},
+    primitives::{Address, B256, keccak256},
     sol,
 };
-use serde::Deserialize;
 
-static RELEASED: LazyLock<Artifact> = LazyLock::new(|| {
-    let json = include_str!("../../../../dist/front.json");
-    serde_json::from_str(json).expect("scripts/front writes this form")
-});
+use super::release::{FRONT, Release, ReleasedFront};
 
 sol! {
     function program() external view returns (address);
@@ -24,34 +18,45 @@ sol! {
 pub struct Front {
     /// Its address, which is the registry's.
     pub address: Address,
-    /// Whether it is this release's, byte for byte. Other code has only named a program when asked,
-    /// and may do anything.
+    /// Whether it is this release's, byte for byte.
     pub is_this_release: bool,
+    /// The release whose front it is, byte for byte. Other code has only named a program when
+    /// asked, and may do anything.
+    pub release: Option<&'static Release>,
     /// Whether it answers a check at present.
     pub answers_checks: bool,
-}
-
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
-struct Artifact {
-    init_code: Bytes,
-    runtime_code: Bytes,
-    /// Where the runtime code has the program's address, as a word.
-    program_offsets: Vec<usize>,
+    /// Whether it is known to cancel signed logins while the program is stopped.
+    pub cancels_signed_logins: bool,
 }
 
 pub(super) fn init_code(program: Address) -> Vec<u8> {
-    [&RELEASED.init_code[..], &program.into_word()[..]].concat()
+    [&FRONT.init_code[..], &program.into_word()[..]].concat()
 }
 
-/// The program's address, if an account's code is this release's front.
-pub(super) fn program_in(code: &[u8]) -> Option<Address> {
+/// The front and its program's address, if an account's code is the front of a release.
+pub(super) fn recognise(address: Address, code: &[u8]) -> Option<(Front, Address)> {
+    Release::all().iter().find_map(|release| {
+        let released = release.front.as_ref()?;
+        let program = program_in(code, released)?;
+        let front = Front {
+            address,
+            is_this_release: release.is_current(),
+            release: Some(release),
+            answers_checks: true,
+            cancels_signed_logins: released.cancels_signed_logins,
+        };
+        Some((front, program))
+    })
+}
+
+fn program_in(code: &[u8], front: &ReleasedFront) -> Option<Address> {
     let word = |offset: usize| offset..offset + B256::len_bytes();
-    let first = code.get(word(*RELEASED.program_offsets.first()?))?;
+    let first = code.get(word(*front.program_offsets.first()?))?;
     let program = Address::from_word(B256::from_slice(first));
-    let mut expected = RELEASED.runtime_code.to_vec();
-    for &offset in &RELEASED.program_offsets {
-        expected[word(offset)].copy_from_slice(&program.into_word()[..]);
+    let mut blank = code.to_vec();
+    for &offset in &front.program_offsets {
+        // Every copy must name the same program, or the front could report one and call another.
+        blank.get_mut(word(offset)).filter(|copy| **copy == program.into_word()[..])?.fill(0);
     }
-    (code == expected).then_some(program)
+    (keccak256(blank) == front.code_hash).then_some(program)
 }

@@ -22,24 +22,31 @@ impl<P: Provider<N>, N: Network> Program<P, N> {
         if code.is_empty() {
             return Err(Error::NoContract { address });
         }
-        let released = front::program_in(&code);
+        let released = front::recognise(address, &code);
         if let Some(code) = Code::from_account(code) {
             return Ok(Located { program: address, code, front: None });
         }
-        let program = match released {
-            Some(program) => Some(program),
-            None => answer(self.node.read_at(address, &front::programCall, block).await)?,
+        let (front, program) = match released {
+            Some(known) => known,
+            None => self.unknown_front(block).await?,
         };
-        let program = program.ok_or(Error::NotAProgram { address })?;
         let code = Code::from_account(self.code_at(program, block).await?);
-        let code = code.ok_or(Error::NotAProgram { address })?;
-        let is_this_release = released.is_some();
-        let answers_checks = is_this_release || self.answers_checks(block).await?;
-        Ok(Located {
-            program,
-            code,
-            front: Some(Front { address, is_this_release, answers_checks }),
-        })
+        Ok(Located { program, code: code.ok_or(Error::NotAProgram { address })?, front: Some(front) })
+    }
+
+    /// EVM code of no release, and the program that it names.
+    async fn unknown_front(&self, block: u64) -> Result<(Front, Address)> {
+        let address = self.address;
+        let program = answer(self.node.read_at(address, &front::programCall, block).await)?;
+        let program = program.ok_or(Error::NotAProgram { address })?;
+        let front = Front {
+            address,
+            is_this_release: false,
+            release: None,
+            answers_checks: self.answers_checks(block).await?,
+            cancels_signed_logins: false,
+        };
+        Ok((front, program))
     }
 
     /// Fails in passing where a later block has code and this one has none.

@@ -1,6 +1,7 @@
 //! Deploying a Stylus program and keeping it running.
 //!
-//! [`Deployment`] makes a whole registry, with or without a [`Front`]. [`Program`] has the
+//! [`StandardDeployment`] puts this release at the [`STANDARD`] addresses. [`Deployment`] makes a
+//! registry at a new address, with or without a [`Front`]. [`Program`] has the
 //! [status](Program::status) and the upkeep of one that exists.
 
 mod cache;
@@ -10,6 +11,7 @@ mod front;
 mod lifetime;
 mod locate;
 mod precompiles;
+mod release;
 mod status;
 mod step;
 
@@ -21,9 +23,10 @@ use alloy::{
     providers::Provider,
 };
 pub use code::Code;
-pub use deployment::Deployment;
+pub use deployment::{Deployment, StandardDeployment};
 pub use front::Front;
 pub use lifetime::DEFAULT_MAX_DATA_FEE;
+pub use release::{Release, STANDARD, Standard};
 pub use status::{State, Status};
 pub use step::{Planned, Step};
 

@@ -22,6 +22,7 @@ pub enum Step {
     CreateFront,
     Keepalive,
     Cache,
+    CreateNames,
 }
 
 impl fmt::Display for Step {
@@ -30,6 +31,7 @@ impl fmt::Display for Step {
             Self::CreateProgram => "create the program",
             Self::Activate => "activate the program",
             Self::CreateFront => "create the front",
+            Self::CreateNames => "create the contract of permission names",
             Self::Keepalive => "keep the program alive",
             Self::Cache => "cache the program",
         })

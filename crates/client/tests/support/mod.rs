@@ -27,7 +27,7 @@ pub(crate) const FIRST_RELEASE: &[u8] =
 pub(crate) const DAY: u64 = 86_400;
 pub(crate) const PATIENCE: Duration = Duration::from_secs(60);
 
-pub(crate) static CODE: LazyLock<Code> = LazyLock::new(|| Code::from_wasm(WASM).unwrap());
+pub(crate) static CODE: LazyLock<Code> = LazyLock::new(Code::released);
 pub(crate) static TWIN: LazyLock<Bytes> = LazyLock::new(|| solc("tests/solidity/Twin.sol", "Twin"));
 
 pub(crate) struct Net {

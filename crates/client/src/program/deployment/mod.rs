@@ -2,21 +2,26 @@
 
 mod plan;
 mod resume;
+mod standard;
 
 use alloy::{
     network::{Ethereum, Network, TransactionBuilder},
     primitives::{Address, U256},
     providers::{Provider, RootProvider},
 };
+pub use standard::StandardDeployment;
 
 use super::{Code, DEFAULT_MAX_DATA_FEE, Program, State, Status, Step, front, step::creation};
 use crate::{Error, Options, Receipt, Result, abi::ISessionKeyRegistry::eip712DomainCall};
+
+/// Where an estimate imagines a program whose address is not known yet.
+const IMAGINED: Address = Address::repeat_byte(0x5e);
 
 /// A registry in the making. Each step is paid for once: after an error, call
 /// [`finish`](Self::finish) again, or [`resume`](Self::resume) in a new `Deployment`.
 #[derive(Debug)]
 pub struct Deployment<P, N = Ethereum> {
-    /// Its address means nothing until the program is created.
+    /// Until the program is created, its address is where estimates imagine it.
     program: Program<P, N>,
     has_program: bool,
     wants_front: bool,
@@ -34,7 +39,7 @@ impl<P: Provider<N>, N: Network> Deployment<P, N> {
     /// `deployer` is the provider's account that pays. Asks the node nothing yet.
     pub fn new(provider: P, deployer: Address, code: Code) -> Self {
         let deployment = Self {
-            program: Program::new(Address::ZERO, provider),
+            program: Program::new(IMAGINED, provider),
             has_program: false,
             wants_front: false,
             front: None,

@@ -2,7 +2,6 @@
 
 use alloy::{
     network::{Network, TransactionBuilder},
-    primitives::Address,
     providers::Provider,
     rpc::types::state::AccountOverride,
 };
@@ -13,10 +12,8 @@ use crate::{
     program::{Planned, Step, front, lifetime::ACTIVATION_GAS, step::creation},
 };
 
-/// Where an estimate imagines a program that is not deployed yet.
-const IMAGINED: Address = Address::repeat_byte(0x5e);
-/// More than the front's creation executes, for a node that won't imagine one.
-const FRONT_GAS: u64 = 1_000_000;
+/// More than the creation of a Solidity contract of ours takes, for a node that won't imagine it.
+pub(super) const CONTRACT_GAS: u64 = 1_000_000;
 
 impl<P: Provider<N>, N: Network> Deployment<P, N> {
     /// What [`finish`](Self::finish) would send.
@@ -29,19 +26,19 @@ impl<P: Provider<N>, N: Network> Deployment<P, N> {
             let ready = program.ready(creation::<N>(self.code.init_code())).await?;
             steps.push(program.plan(Step::CreateProgram, ready).await?);
             if needs_activation {
-                let request = program.activation_request(IMAGINED, fee);
+                let request = program.activation_request(program.address, fee);
                 steps.push(self.imagine(Step::Activate, request, ACTIVATION_GAS).await?);
             }
         }
         if self.wants_front && self.front.is_none() {
-            let request = creation::<N>(front::init_code(self.program().unwrap_or(IMAGINED)));
-            steps.push(self.imagine(Step::CreateFront, request, FRONT_GAS).await?);
+            let request = creation::<N>(front::init_code(program.address));
+            steps.push(self.imagine(Step::CreateFront, request, CONTRACT_GAS).await?);
         }
         Ok(steps)
     }
 
     /// Estimates a step as if the program were deployed.
-    async fn imagine(
+    pub(super) async fn imagine(
         &self,
         step: Step,
         request: N::TransactionRequest,
@@ -50,7 +47,7 @@ impl<P: Provider<N>, N: Network> Deployment<P, N> {
         let (node, request) = (&self.program.node, request.with_from(self.deployer));
         let program = AccountOverride::default().with_code(self.code.bytes());
         let estimate = || {
-            node.provider.estimate_gas(request.clone()).account_override(IMAGINED, program.clone())
+            node.provider.estimate_gas(request.clone()).account_override(self.program.address, program.clone())
         };
         let gas = match node.ask(estimate).await {
             Err(Error::InsufficientFunds) => most_gas,

@@ -102,8 +102,8 @@ impl<P: Provider<N>, N: Network> Deployment<P, N> {
         let accounts: Vec<_> =
             nonces.rev().map(|nonce| (self.deployer.create(nonce), BlockId::from(block))).collect();
         let codes: Vec<Bytes> = self.program.node.batch("eth_getCode", &accounts).await?;
-        let ours = |((address, _), code): ((Address, _), Bytes)| match front::program_in(&code) {
-            Some(program) => Some(Created::Front { address, program }),
+        let ours = |((address, _), code): ((Address, _), Bytes)| match front::recognise(address, &code) {
+            Some((front, program)) => front.is_this_release.then_some(Created::Front { address, program }),
             None => Code::from_account(code)
                 .filter(|code| self.is_ours(code))
                 .map(|_| Created::Program(address)),

@@ -1,8 +1,8 @@
-//! What the first release wrote and offered keeps working.
+//! What the earlier releases wrote and offered keeps working.
 
 use std::fs;
 
-use alloy::providers::Provider;
+use alloy::{primitives::Bytes, providers::Provider};
 use serde_json::{Value, json};
 use session_key_client::program::{Code, DEFAULT_MAX_DATA_FEE, Program};
 use stylus_devnet::{Config, DEV_KEY, Server};
@@ -14,7 +14,7 @@ fn fixture(name: &str) -> String {
 }
 
 #[tokio::test(flavor = "multi_thread")]
-async fn its_key_file_and_messages_work_on_its_program_and_on_todays() {
+async fn the_first_releases_key_file_and_messages_work_on_its_program_and_on_todays() {
     for code in [&Code::from_wasm(FIRST_RELEASE).unwrap(), &CODE] {
         let node = Server::start(Config::default()).await.unwrap();
         let provider = connect(&node.url(), &owner());
@@ -58,16 +58,59 @@ fn every_command_still_has_its_flags() {
     }
 }
 
-#[tokio::test(flavor = "multi_thread")]
-async fn todays_commands_work_on_its_program() {
-    let net = Net::first_release().await;
-    let user = User::of(&net);
-    for number in 1..=2 {
-        user.ok(&format!("login {} -p fwss", key(number)));
-    }
+async fn second_release() -> Net {
+    let wasm = fs::read(format!("{ROOT}/tests/fixtures/release-2/session_key_registry.wasm"));
+    Net::empty(Config::default()).await.with_code(&Code::from_wasm(&wasm.unwrap()).unwrap()).await
+}
+
+async fn second_release_with_its_front() -> Net {
+    let mut net = second_release().await;
+    let front = fs::read_to_string(format!("{ROOT}/tests/fixtures/release-2/front.json")).unwrap();
+    let front: Value = serde_json::from_str(&front).unwrap();
+    let init_code: Bytes = front["initCode"].as_str().unwrap().parse().unwrap();
+    net.address = net.create([&init_code[..], &net.address.into_word()[..]].concat().into()).await;
+    net
+}
+
+fn todays_commands_work(net: &Net, version: &str, cancels: bool) {
+    let user = User::of(net);
+    let status = user.json("status");
+    assert_eq!(
+        (&status["release"], &status["earlierRelease"], &status["thisRelease"]),
+        (&json!(version), &json!(true), &json!(false))
+    );
+    assert!(user.ok("status").contains(&format!("Code        an earlier release ({version})")));
+    user.ok(&format!("login {} -p fwss", key(1)));
+    user.write("message", user.ok(&format!("sign login {} -p fwss", key(2))));
+    user.ok("send message");
     user.ok(&format!("check {} -p fwss", key(1)));
     user.ok(&format!("revoke {}", key(1)));
     assert!(user.ok("list").ends_with("has 1 key: 1 live, 0 expired"));
-    assert!(user.ok("revoke --all").starts_with("Revoked 1 key of"));
+    assert_eq!(user.json("revoke --all")["signedLoginsCancelled"], cancels);
     assert_eq!(user.json("list")["keys"], json!([]));
+    assert_eq!(user.ok("history").matches("granted").count(), 2);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn todays_commands_work_on_the_first_release() {
+    todays_commands_work(&Net::first_release().await, "0.1.0+4fab2a6", false);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn todays_commands_work_on_the_second_release() {
+    todays_commands_work(&second_release().await, "0.1.0+0c8f467", true);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn todays_commands_work_through_the_earlier_front_also_during_a_stop() {
+    let net = second_release_with_its_front().await;
+    todays_commands_work(&net, "0.1.0+0c8f467", true);
+    let user = User::of(&net);
+    assert_eq!(user.json("status")["frontRelease"], "0.1.0+0c8f467");
+
+    user.ok(&format!("login {} -p fwss", key(3)));
+    net.stop_and_pause().await;
+    let revoked = user.run("revoke --all");
+    assert!(revoked.code == 0 && revoked.err.contains("are not cancelled"), "{revoked:?}");
+    assert_eq!(user.run(&format!("check {} -p AddPieces", key(3))).code, 1);
 }
