@@ -3,16 +3,13 @@
 use std::{fmt, str::FromStr};
 
 use alloy::{
-    dyn_abi::Specifier,
-    json_abi::Function,
     primitives::{Address, B256, Selector, keccak256},
     sol_types::SolStruct,
 };
 
 use crate::{
-    ParseError,
-    text::{excerpt, is_hex, parse_address, strip_0x, trim},
-    type_string,
+    ParseError, Preimage,
+    text::{excerpt, is_hex, strip_0x, trim},
 };
 
 const MAX_TEXT_LENGTH: usize = 4096;
@@ -65,25 +62,25 @@ impl Permission {
         Self(keccak256(target.concat_const::<4, 24>(selector.into())))
     }
 
-    /// To sign messages of one EIP-712 type: its type hash.
+    /// To sign messages of one EIP-712 type for one service alone:
+    /// `keccak256(abi.encodePacked(service, typeHash))`.
+    pub fn for_service<T: SolStruct>(service: Address) -> Self {
+        Self(keccak256(service.concat_const::<32, 52>(Self::for_type::<T>().0)))
+    }
+
+    /// To sign messages of one EIP-712 type, for any service that has it: its type hash.
     pub fn for_type<T: SolStruct>() -> Self {
         Self(keccak256(T::eip712_encode_type().as_bytes()))
     }
 
-    /// The text that was hashed for a permission typed as an EIP-712 type or as
-    /// `TARGET:function(types)`, in its one exact spelling. `None` for every other form.
+    /// The standard spelling of a permission that is typed with an EIP-712 type or a function's
+    /// signature. `None` for every other form. [`Preimage`] has its parts.
     pub fn preimage(text: &str) -> Option<String> {
-        text.parse::<Self>().ok()?;
-        match trim(text).split_once(':') {
-            Some((target, function)) => {
-                let function = parse_function(trim(function)).ok()?;
-                Some(format!("{}:{}", parse_address(target).ok()?, function.signature()))
-            }
-            None => type_string::canonical(trim(text)).ok(),
-        }
+        let preimage: Preimage = text.parse().ok()?;
+        Some(preimage.to_string()).filter(|text| text.contains('('))
     }
 
-    /// The permissions that have names.
+    /// The permissions that have built-in names.
     pub fn known() -> impl Iterator<Item = Self> {
         NAMES.into_iter().map(|(_, permission)| permission)
     }
@@ -92,6 +89,13 @@ impl Permission {
     pub fn name(self) -> Option<&'static str> {
         let entry = NAMES.into_iter().find(|(_, known)| *known == self);
         entry.map(|(name, _)| name)
+    }
+
+    /// The text without its padding, unless it is too long to be a permission.
+    pub(crate) fn within_limit(text: &str) -> Result<&str, ParseError> {
+        let too_long = || format!("a permission has at most {MAX_TEXT_LENGTH} characters");
+        let text = Some(trim(text)).filter(|text| text.len() <= MAX_TEXT_LENGTH);
+        text.ok_or_else(|| ParseError::new(too_long()))
     }
 }
 
@@ -109,24 +113,15 @@ impl fmt::Display for Permission {
     }
 }
 
-/// Reads a name in any case, a hash, `TARGET:function(types)`, `TARGET:0xSELECTOR` or an
-/// EIP-712 type such as `Vote(uint256 proposal,bool support)`.
+/// Reads a name in any case, a hash, `TARGET:function(types)`, `TARGET:0xSELECTOR`, an EIP-712
+/// type such as `Vote(uint256 proposal,bool support)`, or such a type followed by `@SERVICE`.
 impl FromStr for Permission {
     type Err = ParseError;
 
     fn from_str(text: &str) -> Result<Self, ParseError> {
-        let text = trim(text);
-        if text.len() > MAX_TEXT_LENGTH {
-            let message = format!("a permission has at most {MAX_TEXT_LENGTH} characters");
-            return Err(ParseError::new(message));
-        }
-        if let Some((target, function)) = text.split_once(':') {
-            let target = parse_address(target)
-                .map_err(|cause| ParseError::new(format!("in the target: {cause}")))?;
-            return Ok(Self::for_call(target, parse_selector(trim(function))?));
-        }
-        if text.contains('(') {
-            return Ok(Self(keccak256(type_string::canonical(text)?)));
+        let text = Self::within_limit(text)?;
+        if text.contains([':', '(', '@']) {
+            return text.parse().map(|preimage: Preimage| preimage.permission());
         }
         let digits = strip_0x(text);
         if digits != text || (digits.len() >= 8 && is_hex(digits)) {
@@ -155,37 +150,9 @@ fn parse_name(text: &str) -> Result<Permission, ParseError> {
     entry.map(|(_, permission)| permission).ok_or_else(|| {
         ParseError::new(format!(
             "no permission is named \"{}\": the names are {}; or give a hash, \
-             TARGET:function(types) or an EIP-712 type",
+             TARGET:function(types) or an EIP-712 type, with @SERVICE for one service alone",
             excerpt(text),
             NAMES.map(|(name, _)| name).join(", "),
         ))
     })
-}
-
-fn parse_selector(text: &str) -> Result<Selector, ParseError> {
-    let digits = strip_0x(text);
-    if !digits.is_empty() && is_hex(digits) {
-        return digits.parse().map_err(|_| {
-            ParseError::new(format!("a selector has 8 hex digits, not {}", digits.len()))
-        });
-    }
-    parse_function(text).map(|function| function.selector())
-}
-
-fn parse_function(text: &str) -> Result<Function, ParseError> {
-    let function = Function::parse(&text.replace("address payable", "address")).map_err(|_| {
-        ParseError::new(
-            "after the target comes a selector, or a function such as transfer(address,uint256)",
-        )
-    })?;
-    // A misspelt type would give the hash of a function that nobody has.
-    for input in &function.inputs {
-        let spelling = input.selector_type();
-        // alloy ends a tuple of one with a comma, which a signature does not.
-        let proper = input.resolve().map(|kind| kind.sol_type_name().replace(",)", ")"));
-        if proper.ok().as_deref() != Some(&spelling) {
-            return Err(type_string::unknown_type(&spelling));
-        }
-    }
-    Ok(function)
 }

@@ -1,18 +1,30 @@
 //! Text that people type, and text from the chain that they read.
 
 use alloy::primitives::Address;
+use icu_properties::props::{
+    BinaryProperty, DefaultIgnorableCodePoint, EmojiModifier, EnumeratedProperty,
+    ExtendedPictographic, GeneralCategory, GeneralCategoryGroup, Script,
+};
 
 use crate::ParseError;
 pub use crate::url::hide_url;
 
-/// Replaces control, bidirectional and other invisible characters by escapes such as `\u{1b}`,
-/// so that the text can't steer a terminal or pass for something else.
+/// A pattern of no dots: a symbol to Unicode, and a blank on the screen.
+const BRAILLE_BLANK: char = '\u{2800}';
+const NON_JOINER: char = '\u{200c}';
+const JOINER: char = '\u{200d}';
+const EMOJI_STYLES: [char; 2] = ['\u{fe0e}', '\u{fe0f}'];
+
+/// Replaces each character that takes no ink by an escape such as `\u{1b}`, so that the text can't
+/// steer a terminal or pass for other text. Unicode's properties decide: controls, separators other
+/// than the space, and default-ignorable code points. Joiners stay where a script or an emoji is
+/// spelled with them.
 pub fn printable(text: &str) -> String {
     let mut shown = String::with_capacity(text.len());
-    let mut previous = ' ';
-    for character in text.chars() {
-        let follows = std::mem::replace(&mut previous, character);
-        if is_visible(character) || joins(follows, character) {
+    let mut characters = text.chars().peekable();
+    while let Some(character) = characters.next() {
+        let is_spelling = |previous| spells(previous, character, characters.peek().copied());
+        if takes_ink(character) || shown.chars().next_back().is_some_and(is_spelling) {
             shown.push(character);
         } else {
             shown.extend(character.escape_unicode());
@@ -21,17 +33,34 @@ pub fn printable(text: &str) -> String {
     shown
 }
 
-/// Persian, the Indic scripts and emoji are spelled with joiners. After ASCII one only hides.
-fn joins(previous: char, character: char) -> bool {
-    matches!(character, '\u{200c}' | '\u{200d}') && !previous.is_ascii() && is_visible(previous)
-}
-
-fn is_visible(character: char) -> bool {
+fn takes_ink(character: char) -> bool {
     if character.is_ascii() {
         return !character.is_ascii_control();
     }
-    // The standard library's tables decide. It spares an accent only after a letter.
-    format!("a{character}").escape_debug().count() == 2
+    let category = GeneralCategory::for_char(character);
+    !(GeneralCategoryGroup::Other.contains(category)
+        || GeneralCategoryGroup::Separator.contains(category)
+        || DefaultIgnorableCodePoint::for_char(character)
+        || character == BRAILLE_BLANK)
+}
+
+/// Whether a character without ink changes how its neighbours look. Anywhere else it only hides.
+fn spells(previous: char, character: char, next: Option<char>) -> bool {
+    let is_emoji = ExtendedPictographic::for_char;
+    if EMOJI_STYLES.contains(&character) {
+        return is_emoji(previous);
+    }
+    let script = Script::for_char(previous);
+    let is_mark = GeneralCategoryGroup::Mark.contains(GeneralCategory::for_char(previous));
+    // Persian has joiners after letters, and the Indic scripts after a mark of their own.
+    let joins_letters = script == Script::Arabic || (is_mark && script != Script::Inherited);
+    let ends_emoji =
+        is_emoji(previous) || EmojiModifier::for_char(previous) || previous == EMOJI_STYLES[1];
+    match character {
+        NON_JOINER => joins_letters,
+        JOINER => joins_letters || (ends_emoji && next.is_some_and(is_emoji)),
+        _ => false,
+    }
 }
 
 /// Removes what copying leaves around a value: spaces, quotes, a byte-order mark.

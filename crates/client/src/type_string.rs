@@ -32,6 +32,26 @@ pub(crate) fn canonical(text: &str) -> Result<String, ParseError> {
     Ok(names.map(|name| encode(name, &by_name[name])).collect())
 }
 
+/// Whether the text has the shape of a type as it is hashed: one or more `Name(type name,..)`.
+/// It is more lenient than [`canonical`], since contracts hash types that no wallet would write.
+pub(crate) fn is_exact(text: &str) -> bool {
+    // Some protocols put a prefix and a colon in the name of a type.
+    let is_name = |name: &str| name.splitn(2, ':').all(is_valid_identifier);
+    let is_member = |member: &str| {
+        member.split_once(' ').is_some_and(|(kind, name)| {
+            let element = kind.trim_end_matches(|c: char| c.is_ascii_digit() || "[]".contains(c));
+            is_name(element) && is_valid_identifier(name)
+        })
+    };
+    let is_struct = |text: &str| {
+        let parts = text.strip_suffix(')').and_then(|text| text.split_once('('));
+        parts.is_some_and(|(name, members)| {
+            is_name(name) && (members.is_empty() || members.split(',').all(is_member))
+        })
+    };
+    !text.is_empty() && text.split_inclusive(')').all(is_struct)
+}
+
 pub(crate) fn unknown_type(name: &str) -> ParseError {
     ParseError::new(format!("there is no type \"{}\"", excerpt(name)))
 }

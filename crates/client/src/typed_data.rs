@@ -39,7 +39,7 @@ impl RevokeKey {
     }
 }
 
-fn typed_data<M: SolStruct>(message: Value, domain: &Eip712Domain) -> Value {
+pub(crate) fn typed_data<M: SolStruct>(message: Value, domain: &Eip712Domain) -> Value {
     // Wallets compare the chain's id with their own as a number.
     let chain_id = |id: U256| u64::try_from(id).map_or(json!(id.to_string()), Value::from);
     let fields = [

@@ -143,7 +143,9 @@ fn whose(release: Option<&Release>) -> String {
     match release {
         Some(release) if release.is_current() => format!("this release's ({})", release.version()),
         Some(release) => format!("an earlier release ({})", release.version()),
-        None => format!("NOT this release's ({}), nor an earlier one's", Release::current().version()),
+        None => {
+            format!("NOT this release's ({}), nor an earlier one's", Release::current().version())
+        }
     }
 }
 

@@ -77,7 +77,9 @@ pub enum Error {
     InactiveBehindFront { front: Address, program: Address, state: State, activation_paused: bool },
     #[error("the code at {address} is not this release's")]
     OtherCode { address: Address },
-    #[error("this chain lacks the CREATE2 deployer at {address}, which makes the standard addresses")]
+    #[error(
+        "this chain lacks the CREATE2 deployer at {address}, which makes the standard addresses"
+    )]
     NoDeployer { address: Address },
     #[error("this chain has paused the activation of Stylus programs")]
     ActivationPaused,

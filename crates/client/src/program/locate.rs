@@ -31,7 +31,11 @@ impl<P: Provider<N>, N: Network> Program<P, N> {
             None => self.unknown_front(block).await?,
         };
         let code = Code::from_account(self.code_at(program, block).await?);
-        Ok(Located { program, code: code.ok_or(Error::NotAProgram { address })?, front: Some(front) })
+        Ok(Located {
+            program,
+            code: code.ok_or(Error::NotAProgram { address })?,
+            front: Some(front),
+        })
     }
 
     /// EVM code of no release, and the program that it names.

@@ -3,7 +3,7 @@ use alloy::{
     sol,
 };
 use session_key_client::{
-    Expiry, Permission, fwss,
+    Expiry, Permission, Preimage, fwss,
     text::{parse_address, printable},
 };
 
@@ -151,5 +151,53 @@ fn a_preimage_is_spelled_as_it_is_hashed() {
     assert_eq!(Permission::preimage("Vote( uint256 id )").unwrap(), "Vote(uint256 id)");
     for other in ["AddPieces", &format!("{TARGET}:0xa9059cbb"), "Vote("] {
         assert_eq!(Permission::preimage(other), None);
+    }
+}
+
+#[test]
+fn a_character_without_ink_is_shown_wherever_it_would_only_hide() {
+    let inkless = "\u{a0}\u{ad}\u{34f}\u{115f}\u{17b4}\u{180b}\u{200c}\u{200d}\u{2800}\u{3000}\u{3164}\u{fe0f}\u{ffa0}\u{e0100}\u{e0fff}";
+    for hidden in inkless.chars() {
+        for before in ["my", "café", "cafe\u{301}", "日本"] {
+            let expected = format!("{before}{}app", hidden.escape_unicode());
+            assert_eq!(printable(&format!("{before}{hidden}app")), expected);
+        }
+    }
+    for spelled in ["น้ำดื่ม", "क्\u{200d}ष", "👩🏽\u{200d}💻"] {
+        assert_eq!(printable(spelled), spelled);
+    }
+    assert_eq!(printable("🙂\u{fe0f}\u{fe0f}\u{200d}"), "🙂\u{fe0f}\\u{fe0f}\\u{200d}");
+}
+
+#[test]
+fn a_permission_for_one_service_is_the_hash_of_its_address_and_type_hash() {
+    let type_hash = fwss::TERMINATE_SERVICE.0;
+    let expected =
+        Permission(keccak256(alloy::hex::decode(format!("{TARGET}{type_hash:x}")).unwrap()));
+    assert_eq!(Permission::for_service::<TerminateService>(TARGET.parse().unwrap()), expected);
+    for message in
+        ["TerminateService( uint256 dataSetId ) ", "terminate-service", &type_hash.to_string()]
+    {
+        assert_eq!(parse(&format!("{message}@{}", TARGET.to_lowercase())), expected, "{message}");
+    }
+    let error = "Vote(bool yes)@0x12".parse::<Permission>().unwrap_err().to_string();
+    assert!(error.starts_with("in the service:"), "{error}");
+}
+
+#[test]
+fn hashed_bytes_and_claimed_texts_are_read_only_as_what_they_are() {
+    // The first has as many bytes as a target and a selector.
+    for text in ["Vote(uint256 proposalId)", "Dex:Order(Leg[2][] legs)Leg()"] {
+        let read = Preimage::from_bytes(text.as_bytes()).unwrap();
+        assert_eq!(read.type_string(), Some(text));
+        assert_eq!(Preimage::proving(Permission(keccak256(text)), text), Some(read));
+        assert_eq!(Preimage::proving(fwss::ADD_PIECES, text), None);
+    }
+    for text in [format!("{TARGET}:0xa9059cbb"), format!("{}@{TARGET}", keccak256("x"))] {
+        let bytes = text.parse::<Preimage>().unwrap().bytes();
+        assert_eq!(Preimage::from_bytes(&bytes).unwrap().to_string(), text);
+    }
+    for prose in ["", "Harmless(read only, honestly)", "A(bool \u{1b})", "Read only"] {
+        assert_eq!(Preimage::from_bytes(prose.as_bytes()), None, "{prose}");
     }
 }

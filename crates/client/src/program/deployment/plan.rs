@@ -47,7 +47,9 @@ impl<P: Provider<N>, N: Network> Deployment<P, N> {
         let (node, request) = (&self.program.node, request.with_from(self.deployer));
         let program = AccountOverride::default().with_code(self.code.bytes());
         let estimate = || {
-            node.provider.estimate_gas(request.clone()).account_override(self.program.address, program.clone())
+            node.provider
+                .estimate_gas(request.clone())
+                .account_override(self.program.address, program.clone())
         };
         let gas = match node.ask(estimate).await {
             Err(Error::InsufficientFunds) => most_gas,

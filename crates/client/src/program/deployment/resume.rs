@@ -102,12 +102,15 @@ impl<P: Provider<N>, N: Network> Deployment<P, N> {
         let accounts: Vec<_> =
             nonces.rev().map(|nonce| (self.deployer.create(nonce), BlockId::from(block))).collect();
         let codes: Vec<Bytes> = self.program.node.batch("eth_getCode", &accounts).await?;
-        let ours = |((address, _), code): ((Address, _), Bytes)| match front::recognise(address, &code) {
-            Some((front, program)) => front.is_this_release.then_some(Created::Front { address, program }),
-            None => Code::from_account(code)
-                .filter(|code| self.is_ours(code))
-                .map(|_| Created::Program(address)),
-        };
+        let ours =
+            |((address, _), code): ((Address, _), Bytes)| match front::recognise(address, &code) {
+                Some((front, program)) => {
+                    front.is_this_release.then_some(Created::Front { address, program })
+                }
+                None => Code::from_account(code)
+                    .filter(|code| self.is_ours(code))
+                    .map(|_| Created::Program(address)),
+            };
         Ok(accounts.into_iter().zip(codes).filter_map(ours).collect())
     }
 }
