@@ -1,4 +1,5 @@
-// Writes src/core/abi.ts from the JSON ABIs, because TypeScript infers no literal types from JSON.
+// Writes src/core/abi.ts and releases.ts from the JSON files, because TypeScript infers no literal
+// types from JSON.
 import { readFileSync, writeFileSync } from "node:fs";
 
 const ABIS = [
@@ -34,4 +35,25 @@ writeFileSync(
   new URL("../src/core/abi.ts", import.meta.url),
   `// Generated from abi/*.json by \`npm run abi --workspace packages/viem\`.
 ${ABIS.map(declaration).join("")}`,
+);
+
+const releases = readFileSync(new URL("../../../dist/releases.json", import.meta.url), "utf8");
+writeFileSync(
+  new URL("../src/core/releases.ts", import.meta.url),
+  `// Generated from dist/releases.json by \`npm run abi --workspace packages/viem\`.
+import type { Address, Hex } from "viem";
+
+interface Releases {
+  standard: Record<"deployer" | "program" | "registry" | "names", Address> & { salt: Hex };
+  releases: readonly {
+    version: string;
+    program: { fingerprint: Hex; codeHash?: Hex };
+    front: { codeHash: Hex; programOffsets: number[]; cancelsSignedLogins: boolean } | null;
+  }[];
+}
+
+/** The standard addresses, and the hashes of every release, the newest first. */
+// biome-ignore format: as in the JSON file
+export const releases: Releases = ${releases.trim()};
+`,
 );

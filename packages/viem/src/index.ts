@@ -11,10 +11,17 @@ export {
   requireAuthorized,
 } from "./actions/checks.js";
 export {
+  type SyncOptions,
+  type SyncResult,
+  type WaitForEffectOptions,
+  waitForEffect,
+} from "./actions/effect.js";
+export {
   type GetSessionKeysOptions,
   type GetSessionKeysPageOptions,
   getSessionKeys,
   getSessionKeysPage,
+  type ListSessionKeysOptions,
   listSessionKeys,
   type SessionKeyGrants,
   type SessionKeyList,
@@ -23,10 +30,12 @@ export {
 export {
   type LoginAndFundOptions,
   type LoginOptions,
+  type LoginSyncOptions,
   login,
   loginAndFund,
   loginAndFundCall,
   loginCall,
+  loginSync,
 } from "./actions/login.js";
 export { getDomain, getNonces, type Nonces } from "./actions/nonces.js";
 export {
@@ -53,12 +62,14 @@ export {
   type RenounceOptions,
   type RevokeKeysOptions,
   type RevokeOptions,
+  type RevokeSyncOptions,
   renounce,
   renounceCall,
   revoke,
   revokeCall,
   revokeKeys,
   revokeKeysCall,
+  revokeSync,
 } from "./actions/revoke.js";
 export {
   type RevocationProgress,
@@ -76,9 +87,13 @@ export {
   signLogin,
   signRevocation,
 } from "./actions/signing.js";
-export { getRegistryStatus, type RegistryStatus } from "./actions/status.js";
 export {
-  type SessionKeyUpdate,
+  type GetRegistryStatusOptions,
+  getRegistryStatus,
+  type RegistryStatus,
+} from "./actions/status.js";
+export { type GetUpdatesPageOptions, getUpdatesPage, type UpdatesPage } from "./actions/updates.js";
+export {
   type WatchSessionKeyOptions,
   watchSessionKey,
 } from "./actions/watch.js";
@@ -87,9 +102,9 @@ export {
   sessionKeyRegistryDeployedAbi,
   sessionKeyRegistryDocumentedAbi,
 } from "./core/abi.js";
-export { RegistryError, type RegistryErrorArgs, type RegistryErrorCode } from "./core/errors.js";
+export type { RegistryEvent, SessionKeyUpdate } from "./core/events.js";
 export { parseAddress, type Time } from "./core/input.js";
-export type { EncodedCall, RegistryLocation } from "./core/invocation.js";
+export type { EncodedCall } from "./core/invocation.js";
 export {
   createLink,
   createRequestLink,
@@ -120,13 +135,20 @@ export {
   readPreimage,
   toPermission,
 } from "./core/preimage.js";
-export type { AccountClient, KeyOptions, ReadOptions, RegistryOptions } from "./core/registry.js";
+export type {
+  AccountClient,
+  KeyOptions,
+  ReadOptions,
+  RegistryLocation,
+  RegistryOptions,
+} from "./core/registry.js";
+export { releases } from "./core/releases.js";
 export {
   parseSignedMessage,
   type SignedMessage,
   type SignedMessageJson,
 } from "./core/signed-message.js";
-export { printable } from "./core/text.js";
+export { standardRegistryAddress } from "./core/standard.js";
 export {
   type Domain,
   type LoginTypedData,
@@ -136,9 +158,14 @@ export {
   type RevocationTypedDataOptions,
   revocationTypedData,
 } from "./core/typed-data.js";
+export { causes, type FailureKind, patient, sortFailure } from "./deprecated.js";
+export { RegistryError, type RegistryErrorArgs, type RegistryErrorCode } from "./error.js";
+export { printable } from "./printable.js";
+export { classifyError, type ErrorClass, unwrapError } from "./rpc/classify.js";
+export { withRetry } from "./rpc/client.js";
 export { getChainTime } from "./rpc/clock.js";
-export { causes, type FailureKind, sortFailure } from "./rpc/failures.js";
-export { patient, type WaitOptions } from "./rpc/node.js";
+export type { WaitOptions } from "./rpc/deadline.js";
+export { type WatchedRead, type WatchReadOptions, watchRead } from "./rpc/watch-read.js";
 export {
   type FromSecp256k1Options,
   fromSecp256k1,

@@ -36,8 +36,10 @@ test("the status tells a program from a front, and running from stopped", async 
     ["program", "front"].map((kind) => ({ kind, program: node.registry, ...state }));
   expect(await statuses()).toMatchObject(both({ running: true, canCancelSignedLogins: true }));
   await whileStopped(node, async () => {
-    const state = { running: false, reason: "ProgramNeedsUpgrade", canCancelSignedLogins: false };
-    expect(await statuses()).toMatchObject(both(state));
+    const state = { running: false, reason: "ProgramNeedsUpgrade" };
+    const stopped = await statuses();
+    expect(stopped).toMatchObject(both(state));
+    expect(stopped.map((status) => status.canCancelSignedLogins)).toEqual([false, true]);
   });
 });
 
@@ -88,8 +90,8 @@ test("one key, several and all are revoked, and stay so after the restart", asyn
       actions.revokeKeys(wallet, { ...at, sessionKeyAddresses: [keys[1], keys[2]] }),
     );
     const plan = await actions.planRevocation(wallet, { ...at, keys: "all" });
-    expect(plan).toMatchObject({ programStopped: true, cancelsSignedLogins: false });
-    expect(await actions.revokeAll(wallet, at)).toHaveLength(2);
+    expect(plan).toMatchObject({ programStopped: true, cancelsSignedLogins: true });
+    expect(await actions.revokeAll(wallet, at)).toHaveLength(3);
   });
   expect(await left()).toEqual([]);
   // The second key held nothing, and its revocation still counts, as `revokeKey`'s would.

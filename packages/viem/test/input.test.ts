@@ -71,9 +71,8 @@ test("a list past the limit is refused before any request", async () => {
   expect(error).toMatchObject({ code: "TooManyPermissions", args: { count: 1025n, limit: 1024n } });
 });
 
-test("a chain without the registry and a client without an account are named", async () => {
-  const noAddress = await refusal(actions.login(client, { ...good, contractAddress: undefined }));
-  expect(noAddress.code).toBe("NoRegistry");
+test("an encoded call without the registry and a client without an account are named", async () => {
+  expect(() => actions.loginCall({ ...good, contractAddress: undefined })).toThrow("is unknown");
   const noAccount = await refusal(actions.login(createWalletClient({ transport }), good));
   expect(noAccount.message).toBe("client has no account to sign with.");
 });

@@ -53,8 +53,8 @@ async function list(contracts) {
   return gateway.requests;
 }
 
-test("the keys and their grants take 10 requests", async () => {
-  expect(await list({ multicall3 })).toBe(10);
+test("the keys and their grants take 9 requests", async () => {
+  expect(await list({ multicall3 })).toBe(9);
 });
 
 test("they take 24 while the program is stopped", async () => {

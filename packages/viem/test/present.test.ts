@@ -87,7 +87,7 @@ test.each(["isAuthorized", "requireAuthorized", "getAuthorization"])(
     await node.mined(actions.revoke(wallet, key));
     await CHECKS[name](client, key);
     const { requests } = gateway;
-    expect(requests).toBe(4);
+    expect(requests).toBe(2);
     for (let struck = 0; struck < requests; struck++) {
       let count = 0;
       gateway.script = (call) => (count++ === struck ? call.behind(before) : undefined);

@@ -126,7 +126,7 @@ test("a listing is the same whatever Multicall3 does, and a rate limit does not 
     return gateway.count("eth_call") - 2;
   }
   const fails = (code, message) => ({ error: { code, message } });
-  expect(await callsAfter("eth_getCode", { result: "0x" })).toBe(4);
+  expect(await callsAfter("eth_call", { result: "0x" })).toBe(1 + 4);
   expect(await callsAfter("eth_call", fails(3, "execution reverted"))).toBe(1 + 4);
   expect(await callsAfter("eth_call", fails(-32000, "out of gas"))).toBe(1 + 2);
   expect(await callsAfter("eth_call", fails(-32005, "rate limit"))).toBe(1 + 1);

@@ -1,6 +1,6 @@
 // What may a key do?
+
 import type { Address, Client } from "viem";
-import { nodeBehind, RegistryError } from "../core/errors.js";
 import {
   FWSSAllPermissions,
   type Permission,
@@ -13,13 +13,14 @@ import {
   type KeyOptions,
   parseKey,
   type ReadOptions,
-  registryAddress,
 } from "../core/registry.js";
 import { dateOf } from "../core/text.js";
-import { getPresent, min } from "../rpc/clock.js";
-import { persist, waitOptions } from "../rpc/node.js";
+import { invalid, RegistryError } from "../error.js";
+import { min } from "../rpc/blocks.js";
+import { timeToJudge } from "../rpc/clock.js";
+import { type Question, readPresent } from "../rpc/present.js";
 import { isStoppedFront } from "./diagnose.js";
-import { read, readAt } from "./read.js";
+import { decodeView, encodeView, read, readAt, reading } from "./read.js";
 import { pinned } from "./status.js";
 import { StoredIndex } from "./storage.js";
 
@@ -54,7 +55,8 @@ export async function getExpiration(
   client: Client,
   options: PermissionOptions & BlockOptions,
 ): Promise<bigint> {
-  return read(client, options, "authorizationExpiry", parseCheck(options));
+  const args = parseCheck(options);
+  return reading(client, options, (at) => read(client, at, "authorizationExpiry", args));
 }
 
 /** `getExpiration` for several permissions, in one call. */
@@ -64,7 +66,9 @@ export async function getExpirations(
 ): Promise<Expirations> {
   const permissions = parsePermissions(options.permissions ?? FWSSAllPermissions);
   const args = [...parseKey(options), permissions] as const;
-  return zip(permissions, await read(client, options, "authorizationExpiries", args));
+  return reading(client, options, async (at) =>
+    zip(permissions, await read(client, at, "authorizationExpiries", args)),
+  );
 }
 
 /** All that a key holds, expired or not. */
@@ -72,10 +76,12 @@ export async function getGrants(
   client: Client,
   options: KeyOptions & BlockOptions,
 ): Promise<Expirations> {
-  return grantsBy(read, client, options, parseKey(options));
+  const key = parseKey(options);
+  return reading(client, options, (at) => grantsBy(read, client, at, key));
 }
 
-async function grantsBy(
+/** All that a key holds, from storage if the program is stopped behind a front. */
+export async function grantsBy(
   ask: typeof read,
   client: Client,
   options: ReadOptions,
@@ -92,7 +98,10 @@ async function grantsBy(
   }
 }
 
-/** Whether a permission is valid now, by the chain's clock. */
+/**
+ * Whether a permission is valid now, by the chain's clock. Nothing is cached. Up to 200 checks that
+ * one client makes at once share two requests, where the chain has Multicall3.
+ */
 export async function isAuthorized(client: Client, options: PermissionOptions): Promise<boolean> {
   const [expiry, now] = await expiryNow(client, options);
   return expiry !== 0n && now <= expiry;
@@ -119,7 +128,14 @@ export async function getAuthorization(
   options: KeyOptions,
 ): Promise<Authorization | undefined> {
   const key = parseKey(options);
-  const [grants, now] = await confirmed(client, options, (at) => grantsBy(readAt, client, at, key));
+  const [grants, now] = await judge(client, options, (at) => ({
+    call: { to: at.contractAddress, data: encodeView("grantsOf", key) },
+    decode(data) {
+      const lists = decodeView("grantsOf", data);
+      return lists && zip(...lists);
+    },
+    ask: (blockNumber) => grantsBy(readAt, client, { ...at, blockNumber }, key),
+  }));
   const valid = Object.entries(grants).filter(([, expiry]) => now <= expiry);
   if (valid.length === 0) return undefined;
   return {
@@ -132,29 +148,30 @@ export async function getAuthorization(
 
 function expiryNow(client: Client, options: PermissionOptions): Promise<[bigint, bigint]> {
   const args = parseCheck(options);
-  return confirmed(client, options, (at) => readAt(client, at, "authorizationExpiry", args));
+  return judge(client, options, (at) => ({
+    call: { to: at.contractAddress, data: encodeView("authorizationExpiry", args) },
+    decode: (data) => decodeView("authorizationExpiry", data),
+    ask: (blockNumber) => readAt(client, { ...at, blockNumber }, "authorizationExpiry", args),
+  }));
 }
 
-/**
- * What is stored now, and the chain's time. Any one request may reach a node that is behind, so the
- * state is read twice, at the newest block's number and at `latest`, until the two agree.
- */
-async function confirmed<State extends bigint | Expirations>(
+/** What is stored now, and the time by which to judge it. */
+function judge<State extends bigint | Expirations>(
   client: Client,
   options: ReadOptions,
-  load: (at: ReadOptions) => Promise<State>,
+  question: (at: ReadOptions & { contractAddress: Address }) => Question<State>,
 ): Promise<[State, now: bigint]> {
-  const wait = waitOptions(client, options);
-  const at = { ...wait, contractAddress: registryAddress(client.chain, options) };
-  const disagreement = nodeBehind("The node's answers about this key disagree: it is behind.");
-  const text = (state: State) => `${typeof state === "bigint" ? state : Object.entries(state)}`;
-  const attempt = async (): Promise<[State, bigint]> => {
-    const { blockNumber, timestamp } = await getPresent(client, wait);
-    const [numbered, latest] = await Promise.all([load({ ...at, blockNumber }), load(at)]);
-    if (text(numbered) !== text(latest)) throw disagreement;
-    return [numbered, timestamp];
-  };
-  return persist(wait, attempt, (error) => error === disagreement);
+  return reading(client, options, async (at) => {
+    if (at.blockNumber !== undefined) {
+      throw invalid(
+        "blockNumber",
+        "is not an option of a check, which is about now: use getExpiration",
+      );
+    }
+    const [state, clock] = await readPresent(client, at, question(at));
+    const expiries = typeof state === "bigint" ? [state] : Object.values(state);
+    return [state, await timeToJudge(client, at, clock, expiries)];
+  });
 }
 
 /** Pairs permissions with their expiries. */

@@ -1,11 +1,11 @@
 // Finds out why a call to the registry failed, when the failure itself does not say.
-import type { Address, Client } from "viem";
-import { decodeRevert, hasCode, RegistryError } from "../core/errors.js";
-import type { ReadOptions } from "../core/registry.js";
-import { causes, isRevert, revertData, sortFailure } from "../rpc/failures.js";
-import { type Deployment, inspect } from "./status.js";
 
-export { requireCode } from "./status.js";
+import type { Address, Client } from "viem";
+import { decodeRevert } from "../core/errors.js";
+import type { ReadOptions } from "../core/registry.js";
+import { hasCode, isOwnError, RegistryError } from "../error.js";
+import { classifyError, isRevert, revertData } from "../rpc/classify.js";
+import { type Deployment, inspect } from "./status.js";
 
 const SOLIDITY_FUNCTIONS = ["authorizationExpiry", "login", "loginAndFund", "revoke"];
 const FRONT_FUNCTIONS = [
@@ -25,8 +25,8 @@ export async function diagnose(
 ): Promise<unknown> {
   const data = revertData(error);
   if (data) return decodeRevert(data);
-  const declined = causes(error).some((link) => link.code === 4001);
-  if (declined || error instanceof RegistryError || sortFailure(error) === "passing") return error;
+  const mayHideCause = ["reverted", "outOfGas", "refused"].includes(classifyError(error));
+  if (!mayHideCause || isOwnError(error) || options.signal?.aborted) return error;
 
   let found: Deployment;
   try {

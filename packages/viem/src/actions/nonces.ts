@@ -1,4 +1,5 @@
 // What a signed message must name: its nonce and its domain.
+
 import type { Client } from "viem";
 import {
   type BlockOptions,
@@ -7,8 +8,10 @@ import {
   type RegistryOptions,
 } from "../core/registry.js";
 import type { Domain } from "../core/typed-data.js";
-import { nodeOf, patient, type WaitOptions } from "../rpc/node.js";
-import { read } from "./read.js";
+import { withRetry } from "../rpc/client.js";
+import type { WaitOptions } from "../rpc/deadline.js";
+import { nodeOf } from "../rpc/node.js";
+import { read, reading } from "./read.js";
 
 /** The nonces that a key's next signed calls must carry. A login nonce can pass 2^64. */
 export interface Nonces {
@@ -21,18 +24,22 @@ export async function getNonces(
   client: Client,
   options: KeyOptions & BlockOptions,
 ): Promise<Nonces> {
-  const [loginNonce, revocationNonce] = await read(client, options, "nonces", parseKey(options));
+  const [loginNonce, revocationNonce] = await reading(client, options, (at) =>
+    read(client, at, "nonces", parseKey(options)),
+  );
   return { loginNonce, revocationNonce };
 }
 
 /** The domain that the registry reports. */
 export async function getDomain(client: Client, options: RegistryOptions = {}): Promise<Domain> {
-  const [, name, version, id, verifyingContract] = await read(client, options, "eip712Domain", []);
+  const [, name, version, id, verifyingContract] = await reading(client, options, (at) =>
+    read(client, at, "eip712Domain", []),
+  );
   return { name, version, chainId: Number(id), verifyingContract };
 }
 
 /** The id of the client's chain, from the node if the client has none. */
 export async function chainIdOf(client: Client, options: WaitOptions): Promise<number> {
   const id = nodeOf(client).chain?.id;
-  return id ?? Number(await patient(client, options).request({ method: "eth_chainId" }));
+  return id ?? Number(await withRetry(client, options).request({ method: "eth_chainId" }));
 }

@@ -1,4 +1,5 @@
 // The PermissionNames contract, which keeps what each published permission is the hash of.
+
 import {
   type Address,
   type Client,
@@ -12,8 +13,7 @@ import {
 } from "viem";
 import { waitForTransactionReceipt, writeContract } from "viem/actions";
 import { getAction } from "viem/utils";
-import { RegistryError } from "../core/errors.js";
-import { invalid, parseAddress } from "../core/input.js";
+import { parseAddress } from "../core/input.js";
 import { accountOf } from "../core/options.js";
 import { type Permission, parsePermissions } from "../core/permissions.js";
 import {
@@ -23,8 +23,9 @@ import {
   parseDescription,
   readPreimage,
 } from "../core/preimage.js";
+import { invalid, RegistryError } from "../error.js";
 import { call } from "../rpc/call.js";
-import type { WaitOptions } from "../rpc/node.js";
+import type { WaitOptions } from "../rpc/deadline.js";
 
 const abi = parseAbi([
   "function publish(bytes preimage) returns (bytes32 permission)",

@@ -1,15 +1,20 @@
 // Works out the transactions that revoke many keys, so that they can be shown before they are sent.
+
 import { type Address, type Client, toHex } from "viem";
-import { invalid, parseAddress, parseList, parseOrigin } from "../core/input.js";
+import { parseAddress, parseList, parseOrigin } from "../core/input.js";
 import { type EncodedCall, encode, type Invocation } from "../core/invocation.js";
-import { readOptions, refuseUnknown } from "../core/options.js";
+import { refuseUnknown } from "../core/options.js";
 import type { Permission } from "../core/permissions.js";
 import type { ReadOptions } from "../core/registry.js";
+import { invalid } from "../error.js";
+import { getHeader, min } from "../rpc/blocks.js";
 import { call } from "../rpc/call.js";
-import { getChainTime, getLikelyTime, headerOf, min } from "../rpc/clock.js";
-import { isRevert, sortFailure } from "../rpc/failures.js";
+import { isRevert, isTooMuch, unlessRefused } from "../rpc/classify.js";
+import { readClock, requireClock } from "../rpc/clock.js";
 import { stopped } from "./diagnose.js";
-import { describeKeys, type SessionKeyGrants } from "./listing.js";
+import { getHoldings } from "./holdings.js";
+import { judgeKeys, Listing, type SessionKeyGrants } from "./listing.js";
+import { reading } from "./read.js";
 import { getRegistryStatus, pinned } from "./status.js";
 
 const EXECUTION_CAP = 32_000_000n;
@@ -43,6 +48,8 @@ export interface RevocationPlan {
   cancelsSignedLogins: boolean;
   /** The program is stopped, so the front revokes, and takes one transaction for each key. */
   programStopped: boolean;
+  /** The keys were chosen for having expired, so one that is renewed before its step is left alone. */
+  onlyExpired?: boolean | undefined;
 }
 
 /** Reads the keys and packs them into as few transactions as hold them, the valid keys first. */
@@ -53,36 +60,86 @@ export async function planRevocation(
   const address = parseAddress("address", options.address);
   const origin = parseOrigin(options.origin);
   const chosen = parseChoice(options.keys);
-  const { cancelSignedLogins = options.keys === "all", blockNumber } = options;
+  const { cancelSignedLogins = options.keys === "all" } = options;
   if (typeof cancelSignedLogins !== "boolean") {
     throw invalid("cancelSignedLogins", "must be true or false");
   }
   refuseUnknown(options, "revoke more", ["keys", "cancelSignedLogins", "blockNumber"]);
 
-  const at = await pinned(client, { ...readOptions(client, options), address, blockNumber });
+  const onlyExpired = options.keys === "expired";
+  return reading(client, options, async (at) =>
+    plan(client, await pinned(client, { ...at, address }), {
+      chosen,
+      onlyExpired,
+      cancelSignedLogins,
+      origin,
+    }),
+  );
+}
+
+/** Which keys to revoke: the chosen ones or else all, and of those perhaps only the expired. */
+interface Choice {
+  chosen: readonly Address[] | undefined;
+  onlyExpired: boolean;
+  cancelSignedLogins: boolean;
+  origin: string;
+}
+
+/** `planRevocation`, with its options checked. */
+export async function plan(
+  client: Client,
+  at: ReadOptions & { address: Address; contractAddress: Address; blockNumber: bigint },
+  { chosen, onlyExpired, cancelSignedLogins, origin }: Choice,
+): Promise<RevocationPlan> {
+  const { address, contractAddress } = at;
   const status = await getRegistryStatus(client, at);
   if (!status.running && status.kind !== "front") throw stopped(status, "revokeKeys");
   // Unless it chooses the keys, the time only puts them in order.
-  const clock = options.keys === "expired" ? getChainTime : getLikelyTime;
-  const listed = (await describeKeys(client, at, chosen, clock)).keys;
-  const keys = options.keys === "expired" ? listed.filter((key) => !key.valid) : listed;
+  const clock = await (onlyExpired ? requireClock : readClock)(client, at);
+  const addresses = chosen ?? (await new Listing(client, at).keys());
+  const holdings = await getHoldings(client, at, address, addresses);
+  const judged = await judgeKeys(
+    client,
+    at,
+    clock,
+    addresses,
+    holdings.map(({ grants }) => grants),
+  );
+  const keys = judged.keys.filter((key) => !(onlyExpired && key.valid));
 
-  const steps = status.running
-    ? await inBatches(client, at, keys, origin)
-    : keys.map(({ sessionKeyAddress: key, grants }) => {
-        const args = [key, Object.keys(grants) as Permission[], origin] as const;
-        return step(at, { functionName: "revoke", args }, [key]);
-      });
+  const unindexed = new Set(holdings.filter((one) => one.hasUnindexed).map(({ key }) => key));
+  const isByName = (key: SessionKeyGrants) =>
+    !status.running || unindexed.has(key.sessionKeyAddress);
+  const steps = [
+    ...keys.filter(isByName).map(({ sessionKeyAddress: key, grants }) => {
+      const args = [key, Object.keys(grants) as Permission[], origin] as const;
+      return step(at, { functionName: "revoke", args }, [key]);
+    }),
+    ...(await inBatches(
+      client,
+      at,
+      keys.filter((key) => !isByName(key)),
+      origin,
+    )),
+  ];
   const cancelsSignedLogins = cancelSignedLogins && status.canCancelSignedLogins;
   if (cancelsSignedLogins) {
     // What is dangerous goes first: valid keys, then signed logins. Expired keys are only clutter.
     const valid = new Set(keys.filter((key) => key.valid).map((key) => key.sessionKeyAddress));
-    const urgent = steps.filter((batch) => batch.sessionKeyAddresses.some((key) => valid.has(key)));
-    steps.splice(urgent.length, 0, step(at, { functionName: "cancelSignedLogins", args: [] }, []));
+    const isUrgent = steps.map((batch) => batch.sessionKeyAddresses.some((key) => valid.has(key)));
+    const cancellation = step(at, { functionName: "cancelSignedLogins", args: [] }, []);
+    steps.splice(isUrgent.lastIndexOf(true) + 1, 0, cancellation);
   }
-  const { contractAddress } = at;
   const programStopped = !status.running;
-  return { address, contractAddress, keys, steps, cancelsSignedLogins, programStopped };
+  return {
+    address,
+    contractAddress,
+    keys,
+    steps,
+    cancelsSignedLogins,
+    programStopped,
+    onlyExpired,
+  };
 }
 
 function parseChoice(keys: unknown): Address[] | undefined {
@@ -101,20 +158,21 @@ async function inBatches(
   keys: readonly SessionKeyGrants[],
   origin: string,
 ): Promise<RevocationStep[]> {
-  const budget = (min((await headerOf(client, at)).gasLimit, EXECUTION_CAP) * 9n) / 10n;
+  if (keys.length === 0) return [];
+  const budget = (min((await getHeader(client, at)).gasLimit, EXECUTION_CAP) * 9n) / 10n;
   const batchOf = (some: readonly SessionKeyGrants[]): RevocationStep => {
     const addresses = some.map((key) => key.sessionKeyAddress);
     return step(at, { functionName: "revokeKeys", args: [addresses, origin] }, addresses);
   };
-  // A key's history can multiply its cost, so the guess is tried. A call, unlike an estimate, has
-  // no gas for L1 in it.
+  // A key's history can multiply its cost, so the guess is tried. Nitro takes the gas for L1 off
+  // the call's limit too, which can only make a batch smaller.
   const fits = ({ to, data }: EncodedCall): Promise<boolean> =>
     call(client, at, { from: at.address, to, data, gas: toHex(budget) }).then(
       () => true,
       (error) => {
-        if (sortFailure(error) === "passing") throw error;
+        unlessRefused(at.signal)(error);
         // Through a front, running out of gas is an empty revert.
-        return sortFailure(error) !== "tooLarge" && !isRevert(error);
+        return !isTooMuch(error) && !isRevert(error);
       },
     );
 

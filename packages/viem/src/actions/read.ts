@@ -1,6 +1,8 @@
 // Calls the registry's view functions.
+
 import {
   type Abi,
+  type Address,
   type Client,
   type ContractFunctionArgs,
   type ContractFunctionName,
@@ -10,9 +12,16 @@ import {
   type Hex,
 } from "viem";
 import { sessionKeyRegistryAbi } from "../core/abi.js";
+import { unreadable } from "../core/errors.js";
+import { parseUint } from "../core/input.js";
+import { readOptions } from "../core/options.js";
 import { type ReadOptions, registryAddress } from "../core/registry.js";
-import { call, unreadable } from "../rpc/call.js";
-import { recentWrite } from "../rpc/clock.js";
+import { invalid } from "../error.js";
+import { mapConcurrently } from "../rpc/batch.js";
+import { recentWrite } from "../rpc/blocks.js";
+import { call } from "../rpc/call.js";
+import { bounded } from "../rpc/deadline.js";
+import { multicall } from "../rpc/multicall.js";
 import { diagnose } from "./diagnose.js";
 import { pinned, requireCode } from "./status.js";
 
@@ -27,6 +36,24 @@ export type ViewResult<Name extends View> = ContractFunctionReturnType<RegistryA
 /** viem can't infer through a generic name; the functions below check the types instead. */
 const abi: Abi = sessionKeyRegistryAbi;
 
+/** Runs a read, with its options checked and within its `timeout` and `signal`. */
+export async function reading<T>(
+  client: Client,
+  options: ReadOptions,
+  run: (at: ReadOptions & { contractAddress: Address }) => Promise<T>,
+): Promise<T> {
+  const { blockNumber: block, blockTag = "latest" } = options as ReadOptions & {
+    blockTag?: unknown;
+  };
+  if (blockTag !== "latest") throw invalid("blockTag", "is not an option here: use blockNumber");
+  const blockNumber = block === undefined ? undefined : parseUint("blockNumber", block);
+  const at = { ...readOptions(client, options), blockNumber };
+  if (blockNumber !== undefined && blockNumber < (at.minBlockNumber ?? 0n)) {
+    throw invalid("blockNumber", "is below minBlockNumber");
+  }
+  return bounded(at, run);
+}
+
 /** Calls a view function. After the client's own write, it waits for a node that has the write. */
 export async function read<Name extends View>(
   client: Client,
@@ -34,7 +61,8 @@ export async function read<Name extends View>(
   functionName: Name,
   args: ViewArgs<Name>,
 ): Promise<ViewResult<Name>> {
-  const at = recentWrite(client) ? await pinned(client, options) : options;
+  const at =
+    recentWrite(client) || options.minBlockNumber ? await pinned(client, options) : options;
   return readAt(client, at, functionName, args);
 }
 
@@ -45,7 +73,7 @@ export async function readAt<Name extends View>(
   functionName: Name,
   args: ViewArgs<Name>,
 ): Promise<ViewResult<Name>> {
-  const address = registryAddress(client.chain, options);
+  const address = registryAddress(client, options);
   const request = { to: address, data: encodeView(functionName, args) };
   const answer = await call(client, options, request).catch(async (error) => {
     throw await diagnose(client, options, { address, functionName }, error);
@@ -57,6 +85,22 @@ export async function readAt<Name extends View>(
   if (options.blockNumber === undefined) return readAt(client, at, functionName, args);
   await requireCode(client, address, at);
   throw unreadable(address, functionName);
+}
+
+/** `read` for each list of arguments, in few requests and with the results in the same order. */
+export async function readMany<Name extends View>(
+  client: Client,
+  at: ReadOptions,
+  name: Name,
+  argLists: readonly ViewArgs<Name>[],
+): Promise<ViewResult<Name>[]> {
+  const to = registryAddress(client, at);
+  const calls = argLists.map((args) => ({ to, data: encodeView(name, args) }));
+  const answers = calls.length > 2 ? await multicall(client, at, calls) : [];
+  return mapConcurrently(argLists, async (args, index) => {
+    const answer = answers[index];
+    return (answer && decodeView(name, answer.data)) ?? read(client, at, name, args);
+  });
 }
 
 /** The calldata of a view function. */

@@ -1,4 +1,5 @@
 // Sending what someone else signed. The fields go as signed: nothing is reordered or left out.
+
 import {
   type Address,
   type Client,
@@ -7,17 +8,13 @@ import {
   hashTypedData,
   type TypedDataDefinition,
 } from "viem";
-import { hasCode, RegistryError, signatureExpired } from "../core/errors.js";
-import { invalid, parseHex, parseOrigin, parseSeconds } from "../core/input.js";
-import {
-  type EncodedCall,
-  encode,
-  type Invocation,
-  type RegistryLocation,
-} from "../core/invocation.js";
-import { AMOUNTS, accountOf, readOptions, type TransactionOptions } from "../core/options.js";
+import { signatureExpired } from "../core/errors.js";
+import { parseHex, parseOrigin, parseSeconds } from "../core/input.js";
+import { type EncodedCall, encode, type Invocation } from "../core/invocation.js";
+import { accountOf, readOptions, type TransactionOptions } from "../core/options.js";
 import { parsePermissions } from "../core/permissions.js";
-import { parseKey, type ReadOptions } from "../core/registry.js";
+import { parseKey, type ReadOptions, type RegistryLocation } from "../core/registry.js";
+import { AMOUNTS } from "../core/settings.js";
 import {
   requireDomain,
   type SignedMessage,
@@ -26,7 +23,9 @@ import {
 } from "../core/signed-message.js";
 import { dateOf } from "../core/text.js";
 import { asLogin, asRevocation, type Domain, domainOf } from "../core/typed-data.js";
-import { getLikelyTime, getPresent } from "../rpc/clock.js";
+import { hasCode, invalid, RegistryError } from "../error.js";
+import { getLikelyPresent } from "../rpc/clock.js";
+import { bounded } from "../rpc/deadline.js";
 import { chainIdOf, getNonces, type Nonces } from "./nonces.js";
 import { safeOwners, shortfall } from "./safe.js";
 import { isIrregular, regular, unwrapped } from "./signature.js";
@@ -109,7 +108,8 @@ export async function loginWithSignature(
   options: (SignedLogin & TransactionOptions) | FileWith<TransactionOptions>,
 ): Promise<Hash> {
   const [login, message] = fromEitherForm<SignedLogin, TransactionOptions>("Login", options);
-  return relay(client, login, parseSignedLogin(login), message);
+  const relayed = parseSignedLogin(login);
+  return bounded(login, (within) => relay(client, within, relayed, message));
 }
 
 /** Sends a signed revocation. The client's account pays for the gas. */
@@ -121,7 +121,8 @@ export async function revokeKeyWithSignature(
     "RevokeKey",
     options,
   );
-  return relay(client, revocation, parseSignedRevocation(revocation), message);
+  const relayed = parseSignedRevocation(revocation);
+  return bounded(revocation, (within) => relay(client, within, relayed, message));
 }
 
 /** The call that `loginWithSignature` makes, with the signature as it is given. */
@@ -164,7 +165,10 @@ async function relay(
   const reading = readOptions(client, options);
   accountOf(client, options);
   if (message) requireDomain(message, await chainIdOf(client, reading), reading.contractAddress);
-  const { blockNumber, timestamp } = await getPresent(client, reading, getLikelyTime);
+  const { blockNumber, timestamp } = await getLikelyPresent(client, reading, [
+    signed.deadline,
+    expiry ?? 0n,
+  ]);
   if (signed.deadline < timestamp) throw signatureExpired(signed.deadline);
   // With expiry 0 a signed login is a revocation, which is never too late.
   if (expiry && expiry < timestamp) {

@@ -1,12 +1,9 @@
 // Taking permissions away by a transaction from the wallet or the key.
+
 import type { Address, Client, Hash } from "viem";
-import { invalid, parseAddress, parseList, parseOrigin } from "../core/input.js";
-import {
-  type EncodedCall,
-  encode,
-  type Invocation,
-  type RegistryLocation,
-} from "../core/invocation.js";
+import { effectOf } from "../core/effect.js";
+import { parseAddress, parseList, parseOrigin } from "../core/input.js";
+import { type EncodedCall, encode, type Invocation } from "../core/invocation.js";
 import {
   accountOf,
   readOptions,
@@ -16,11 +13,16 @@ import {
   type WriteOptions,
 } from "../core/options.js";
 import { type Permission, parsePermissions } from "../core/permissions.js";
-import type { ReceiptOptions } from "../rpc/receipt.js";
+import { type RegistryLocation, registryAddress } from "../core/registry.js";
+import { invalid } from "../error.js";
+import { unlessRefused } from "../rpc/classify.js";
+import { bounded } from "../rpc/deadline.js";
 import { isStoppedFront } from "./diagnose.js";
+import { type SyncOptions, type SyncResult, sendAndWait } from "./effect.js";
+import { getHoldings, mayBePlanted } from "./holdings.js";
 import { planRevocation } from "./plan.js";
 import { sendSteps } from "./revoke-all.js";
-import { write } from "./write.js";
+import { type Before, write } from "./write.js";
 
 /** Options of `revoke`. */
 export interface RevokeOptions extends WriteOptions {
@@ -29,8 +31,11 @@ export interface RevokeOptions extends WriteOptions {
   permissions?: readonly Permission[] | undefined;
 }
 
+/** Options of `revokeSync`. */
+export interface RevokeSyncOptions extends RevokeOptions, SyncOptions {}
+
 /** Options of `revokeKeys`. */
-export interface RevokeKeysOptions extends WriteOptions, ReceiptOptions {
+export interface RevokeKeysOptions extends WriteOptions {
   sessionKeyAddresses: readonly Address[];
 }
 
@@ -68,9 +73,17 @@ function parseRenounce(options: RenounceOptions): Invocation {
   return { functionName: "renounce", args: [wallet, parseOrigin(options.origin)] };
 }
 
-/** Revokes a whole key, or only the listed permissions. */
+/**
+ * Revokes a whole key, or only the listed permissions. It gives the hash once the call is sent, which
+ * is no proof that the key is dead: `revokeSync` waits for that.
+ */
 export async function revoke(client: Client, options: RevokeOptions): Promise<Hash> {
-  return revokeBy(client, options, parseRevoke(options), [options.sessionKeyAddress]);
+  return revokeBy(client, options, parseRevoke(options));
+}
+
+/** `revoke`, and waits until the registry holds none of it. `waitForEffect` lists its errors. */
+export async function revokeSync(client: Client, options: RevokeSyncOptions): Promise<SyncResult> {
+  return sendAndWait(client, options, revoke);
 }
 
 /**
@@ -78,27 +91,37 @@ export async function revoke(client: Client, options: RevokeOptions): Promise<Ha
  * takes one for each key, and gives the hash of the last once the others are mined.
  */
 export async function revokeKeys(client: Client, options: RevokeKeysOptions): Promise<Hash> {
-  return revokeBy(client, options, parseRevokeKeys(options), options.sessionKeyAddresses);
+  return revokeBy(client, options, parseRevokeKeys(options));
 }
 
 async function revokeBy(
   client: Client,
-  options: WriteOptions,
+  unbounded: WriteOptions,
   invocation: Invocation,
-  keys: readonly Address[],
 ): Promise<Hash> {
-  requireOwnWallet(client, options);
-  try {
-    return await write(client, options, invocation);
-  } catch (error) {
-    if (!isStoppedFront(error)) throw error;
-    const { address } = accountOf(client, options);
-    const wanted = { ...readOptions(client, options), address, keys, origin: options.origin };
-    const { steps } = await planRevocation(client, wanted);
-    const hash = (await sendSteps(client, options, steps, { awaitLast: false })).at(-1);
-    if (!hash) throw error;
-    return hash;
-  }
+  requireOwnWallet(client, unbounded);
+  const { address } = accountOf(client, unbounded);
+  const { keys, isWhole } = effectOf(registryAddress(client, unbounded), address, invocation);
+  if (!isWhole) return write(client, unbounded, invocation);
+
+  const unindexed = new Error("A key holds a permission that the index lacks.");
+  const requireIndexed = async (at: Before): Promise<void> => {
+    if (!mayBePlanted(client, at)) return;
+    // A node that refuses this read must not stop a revocation.
+    const holdings = await getHoldings(client, at, address, keys).catch(unlessRefused(at.signal));
+    if (holdings?.some((key) => key.hasUnindexed)) throw unindexed;
+  };
+  return bounded(unbounded, (options) =>
+    write(client, options, invocation, requireIndexed).catch(async (error) => {
+      if (error !== unindexed && !isStoppedFront(error)) throw error;
+      const wanted = { ...readOptions(client, options), address, keys, origin: options.origin };
+      const hash = (
+        await sendSteps(client, options, await planRevocation(client, wanted), { awaitLast: false })
+      ).at(-1);
+      if (!hash) throw error;
+      return hash;
+    }),
+  );
 }
 
 /** The client's account, a key, gives up all that it holds from a wallet. */
@@ -106,7 +129,10 @@ export async function renounce(client: Client, options: RenounceOptions): Promis
   return write(client, options, parseRenounce(options));
 }
 
-/** Voids every login that the wallet has signed and nobody has sent yet, for all keys. */
+/**
+ * Voids every login that the wallet has signed and nobody has sent yet, for all keys. Behind a front
+ * of 0.2.0 or later it also works while the program is stopped.
+ */
 export async function cancelSignedLogins(
   client: Client,
   options: TransactionOptions = {},

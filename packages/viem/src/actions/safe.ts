@@ -1,5 +1,6 @@
 // Signing for a Safe. Its owners sign the Safe's own message around a digest, not the digest, and
 // the Safe takes their signatures end to end, in the order of their addresses.
+
 import {
   type Address,
   type Client,
@@ -13,8 +14,8 @@ import {
   size,
   type TypedDataDefinition,
 } from "viem";
-import { invalid } from "../core/input.js";
 import type { ReadOptions } from "../core/registry.js";
+import { invalid } from "../error.js";
 import { call } from "../rpc/call.js";
 import { regular } from "./signature.js";
 import { pinned, unlessReverted } from "./status.js";

@@ -1,4 +1,5 @@
 // Brings what wallets sign to the form that the contract takes.
+
 import {
   type Address,
   type Client,
@@ -12,9 +13,8 @@ import {
   slice,
   toHex,
 } from "viem";
-import { RegistryError } from "../core/errors.js";
-import { invalid } from "../core/input.js";
 import type { ReadOptions } from "../core/registry.js";
+import { invalid, RegistryError } from "../error.js";
 import { codeAt } from "../rpc/call.js";
 import { pinned } from "./status.js";
 

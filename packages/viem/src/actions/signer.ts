@@ -1,4 +1,5 @@
 // Gets a signature that the registry accepts for a wallet, whatever kind of wallet it is.
+
 import {
   type Account,
   type Address,
@@ -9,11 +10,11 @@ import {
 } from "viem";
 import { signTypedData } from "viem/actions";
 import { getAction } from "viem/utils";
-import { hasCode } from "../core/errors.js";
-import { invalid, parseAddress, parseHex, parseList } from "../core/input.js";
+import { parseAddress, parseHex, parseList } from "../core/input.js";
 import { accountOf, readOptions } from "../core/options.js";
 import type { RegistryOptions } from "../core/registry.js";
 import type { Message } from "../core/typed-data.js";
+import { hasCode, invalid } from "../error.js";
 import { hideSecrets } from "../rpc/secrets.js";
 import { joinSignatures, type SafeOwners, safeMessage, safeOwners, shortfall } from "./safe.js";
 import { regular, unwrapped } from "./signature.js";
@@ -49,6 +50,7 @@ export async function signatureOf(
   }
   const others = parseList("otherSignatures", options.otherSignatures ?? [], parseHex);
   const ask = async (message: TypedDataDefinition): Promise<Hex> => {
+    options.signal?.throwIfAborted();
     const action = getAction(client, signTypedData, "signTypedData");
     const answer = await action({ ...message, account } as never).catch((error) => {
       throw hideSecrets(client, error);

@@ -1,13 +1,16 @@
 // Signing the registry's two EIP-712 messages.
+
 import type { Address, Client, Hex } from "viem";
+import type { Grant } from "../core/grant.js";
 import { parseUint, type Time } from "../core/input.js";
 import { accountOf, readOptions } from "../core/options.js";
 import type { Permission } from "../core/permissions.js";
 import type { KeyOptions } from "../core/registry.js";
 import { type Serializable, toSignedMessage, withJson } from "../core/signed-message.js";
 import { loginTypedData, type Message, revocationTypedData } from "../core/typed-data.js";
-import type { Grant } from "./login.js";
+import { bounded } from "../rpc/deadline.js";
 import { chainIdOf, getNonces, type Nonces } from "./nonces.js";
+import { findRevival } from "./revival.js";
 import { glance, type SignerOptions, signatureOf, warn } from "./signer.js";
 import { pinned } from "./status.js";
 
@@ -48,7 +51,8 @@ export interface SignedLogin extends SignedRevocation {
 type Known = { contractAddress: Address; chainId: number; nonce: bigint };
 
 /**
- * Signs a login without sending it. A later revocation of the key voids it. `JSON.stringify` of the
+ * Signs a login without sending it. A later revocation of the key voids it, and an earlier one gets
+ * a warning, as the login would revive the key. `JSON.stringify` of the
  * result is the file that `session-keys send` and a relay take.
  */
 export async function signLogin(
@@ -57,9 +61,20 @@ export async function signLogin(
 ): Promise<SignedLogin & Serializable> {
   const login = { ...options, address: options.address ?? accountOf(client, options).address };
   const build = (known: Known) => loginTypedData({ ...login, ...known });
-  const typedData = await prepare(client, login, "loginNonce", build);
-  const { permissions, expiry } = typedData.message;
-  return sign(client, options, typedData, { permissions, expiry });
+  return bounded(login, async (within) => {
+    const typedData = await prepare(client, within, "loginNonce", build);
+    const { identity, signer, permissions, expiry, nonce } = typedData.message;
+    // The nonce counts the key's revocations, so most logins need no further request.
+    if (BigInt.asUintN(64, nonce >> 128n) > 0n) {
+      const reading = readOptions(client, within);
+      const warning = pinned(client, reading).then((at) =>
+        findRevival(client, at, [identity, signer, permissions]),
+      );
+      const message = await (options.nonce === undefined ? warning : glance(warning));
+      if (message) warn(options, message);
+    }
+    return sign(client, within, typedData, { permissions, expiry });
+  });
 }
 
 /** Signs the revocation of a whole key, as its wallet or as the key, without sending it. */
@@ -68,7 +83,9 @@ export async function signRevocation(
   options: SignRevocationOptions,
 ): Promise<SignedRevocation & Serializable> {
   const build = (known: Known) => revocationTypedData({ ...options, ...known });
-  return sign(client, options, await prepare(client, options, "revocationNonce", build), {});
+  return bounded(options, async (within) =>
+    sign(client, within, await prepare(client, within, "revocationNonce", build), {}),
+  );
 }
 
 /** Fills in what the options leave to the chain. */

@@ -1,4 +1,5 @@
 // What is at the registry's address, and does its program run?
+
 import {
   type Address,
   type Client,
@@ -9,11 +10,19 @@ import {
   parseAbi,
   toFunctionSelector,
 } from "viem";
-import { RegistryError } from "../core/errors.js";
-import { type ReadOptions, registryAddress } from "../core/registry.js";
-import { blockOf, call, codeAt } from "../rpc/call.js";
-import { getLikelyTime, headerOf, newestBlock } from "../rpc/clock.js";
-import { isRevert, nodeWords, revertData } from "../rpc/failures.js";
+import { ADDRESS_ADVICE, type ReadOptions } from "../core/registry.js";
+import {
+  type Fingerprint,
+  programRelease,
+  releasedFront,
+  standardRegistryAddress,
+} from "../core/standard.js";
+import { RegistryError } from "../error.js";
+import { getHeader, newestBlock } from "../rpc/blocks.js";
+import { call, codeAt } from "../rpc/call.js";
+import { isRevert, nodeMessage, revertData } from "../rpc/classify.js";
+import { readClock, timeToJudge } from "../rpc/clock.js";
+import { reading } from "./read.js";
 
 const STYLUS_PREFIX = "0xeff0";
 const ADDRESS_WORD = /^0x0{24}[0-9a-f]{40}$/i;
@@ -42,20 +51,44 @@ export interface Deployment {
 
 /** What `getRegistryStatus` gives. */
 export interface RegistryStatus extends Deployment {
-  /** False for the first release, and while the program is stopped. */
+  /** False for the first release, and during a stop unless the front is of 0.2.0 or later. */
   canCancelSignedLogins: boolean;
+  /** Whether this is the standard address. Elsewhere, whoever deployed it could have set its storage. */
+  isStandard: boolean;
+  /** The version of the program that answers here; undefined unless all the code is released code. */
+  release: string | undefined;
+  /** The version of the front, if this is a released one. */
+  frontRelease: string | undefined;
 }
 
-/** Whether the registry is a front, whether its program runs, and what it can do. */
+/** Options of `getRegistryStatus`. */
+export interface GetRegistryStatusOptions extends ReadOptions {
+  /** Needed to name a program from before 0.2.0. It takes brotli, which this package does not bundle. */
+  fingerprint?: Fingerprint | undefined;
+}
+
+/** Whether the registry is a front, whether its program runs, which release it is and what it can do. */
 export async function getRegistryStatus(
   client: Client,
-  options: ReadOptions = {},
+  options: GetRegistryStatusOptions = {},
 ): Promise<RegistryStatus> {
-  const at = await pinned(client, options);
-  const found = await inspect(client, registryAddress(client.chain, options), at);
-  const cancel = { to: found.address, data: toFunctionSelector("cancelSignedLogins()") };
-  const answer = found.running ? await unlessReverted(call(client, at, cancel)) : undefined;
-  return { ...found, canCancelSignedLogins: answer === "0x" };
+  return reading(client, options, async (unpinned) => {
+    const at = await pinned(client, unpinned);
+    const found = await inspect(client, at.contractAddress, at);
+    const { address, kind, running, programCode } = found;
+    const front = releasedFront(found.code);
+    const mayCancel = running || (kind === "front" && front?.cancelsSignedLogins !== false);
+    const cancel = { to: address, data: toFunctionSelector("cancelSignedLogins()") };
+    const isKnownRoute = kind === "program" || front?.program === found.program;
+    return {
+      ...found,
+      canCancelSignedLogins: mayCancel && (await unlessReverted(call(client, at, cancel))) === "0x",
+      isStandard: address === standardRegistryAddress,
+      release:
+        isKnownRoute && programCode ? programRelease(programCode, options.fingerprint) : undefined,
+      frontRelease: front?.version,
+    };
+  });
 }
 
 /** The options with a block filled in, so that several requests see one state. */
@@ -74,7 +107,10 @@ export async function requireCode(
 ): Promise<Hex> {
   const code = await codeAt(client, address, await pinned(client, options));
   if (code !== "0x") return code;
-  const message = `There is no contract at ${address}. Check the address and the chain.`;
+  const message =
+    address === standardRegistryAddress
+      ? `This chain has no registry at the standard address, ${address}. Create it with \`session-keys deploy --standard\`, or ${ADDRESS_ADVICE}.`
+      : `There is no contract at ${address}. Check the address and the chain.`;
   throw new RegistryError("NoRegistry", message, { address });
 }
 
@@ -119,17 +155,18 @@ async function whyStopped(
     args: [program],
   });
   try {
-    const [left, block, now] = await Promise.all([
+    const [left, block] = await Promise.all([
       call(client, at, { to: ARB_WASM, data }),
-      headerOf(client, at, blockOf(at)),
-      getLikelyTime(client, at),
+      getHeader(client, at, at.blockNumber),
     ]);
     // On an idle chain, a program can expire after the last block.
-    return block.timestamp + BigInt(left) < now ? "ProgramExpired" : undefined;
+    const end = BigInt(block.timestamp) + BigInt(left);
+    const now = await timeToJudge(client, at, await readClock(client, at, block), [end]);
+    return end < now ? "ProgramExpired" : undefined;
   } catch (error) {
     const data = revertData(error);
     if (data) return decodeErrorResult({ abi: arbWasmAbi, data }).errorName;
-    const named = nodeWords(error).match(/Program(NotActivated|NeedsUpgrade|Expired)/);
+    const named = nodeMessage(error).match(/Program(NotActivated|NeedsUpgrade|Expired)/);
     if (named) return named[0];
     throw error;
   }

@@ -1,13 +1,15 @@
 // Reads the index from a front's storage, for while the program that would answer is stopped.
 // docs/storage.md has the format.
+
 import { type Address, type Client, concat, getAddress, type Hex, keccak256, toHex } from "viem";
-import { invalidCursor } from "../core/errors.js";
+import { invalidCursor, unreadable } from "../core/errors.js";
 import type { Permission } from "../core/permissions.js";
 import { type ReadOptions, registryAddress } from "../core/registry.js";
-import { blockOf, unreadable } from "../rpc/call.js";
-import { sortFailure } from "../rpc/failures.js";
-import { patient } from "../rpc/node.js";
-import { readMany, sideBySide } from "./many.js";
+import { mapConcurrently } from "../rpc/batch.js";
+import { blockOf } from "../rpc/call.js";
+import { unlessRefused } from "../rpc/classify.js";
+import { withRetry } from "../rpc/client.js";
+import { readMany } from "./read.js";
 
 const SLOT = { records: 1n, newestKeys: 2n, ownEntries: 3n, sharedLists: 6n };
 const LINK = 1n << 160n;
@@ -43,7 +45,7 @@ type Grants = readonly [permissions: readonly Permission[], expiries: readonly b
 /** The index of one wallet, at one block. It answers as the program's functions do. */
 export class StoredIndex {
   readonly #client: Client;
-  readonly #at: ReadOptions;
+  readonly #at: ReadOptions & { blockNumber: bigint };
   readonly #registry: Address;
   readonly #wallet: Address;
   readonly #records = new Map<Address, KeyRecord>();
@@ -52,7 +54,7 @@ export class StoredIndex {
   constructor(client: Client, at: ReadOptions & { blockNumber: bigint }, wallet: Address) {
     this.#client = client;
     this.#at = at;
-    this.#registry = registryAddress(client.chain, at);
+    this.#registry = registryAddress(client, at);
     this.#wallet = wallet;
   }
 
@@ -73,7 +75,7 @@ export class StoredIndex {
 
   /** All that each key holds. The index may have stale entries, so the front gives the expiries. */
   async grantsOf(keys: readonly Address[]): Promise<Grants[]> {
-    const lists = await sideBySide(keys, (key) => this.#entries(key));
+    const lists = await mapConcurrently(keys, (key) => this.#entries(key));
     const args = keys.map((key, i) => [this.#wallet, key, lists[i] ?? []] as const);
     const answers = await readMany(this.#client, this.#at, "authorizationExpiries", args);
     return answers.map((expiries, i) => [
@@ -101,7 +103,7 @@ export class StoredIndex {
 
   #permissions(count: bigint, slotAt: (position: bigint) => bigint): Promise<Permission[]> {
     const slots = Array.from({ length: Number(count) }, (_, position) => slotAt(BigInt(position)));
-    return sideBySide(slots, async (slot) => word(await this.#load(slot)), 8);
+    return mapConcurrently(slots, async (slot) => word(await this.#load(slot)), 8);
   }
 
   async #record(key: Address, packed?: bigint): Promise<KeyRecord> {
@@ -116,20 +118,17 @@ export class StoredIndex {
   async #walk(link: bigint, limit: bigint): Promise<bigint[]> {
     const to = this.#registry;
     const data = concat([slotOf(SLOT.records, this.#wallet), link, limit].map(word));
-    const answer = await patient(this.#client, this.#at)
+    const answer = await withRetry(this.#client, this.#at)
       .request({
         method: "eth_call",
         params: [{ to, data }, blockOf(this.#at), { [to]: { code: WALKER } }],
       })
-      .catch((error) => {
-        if (sortFailure(error) === "passing") throw error;
-        return "0x";
-      });
-    return (answer.slice(2).match(/.{64}/g) ?? []).map((digits) => BigInt(`0x${digits}`));
+      .catch(unlessRefused(this.#at.signal));
+    return (answer?.slice(2).match(/.{64}/g) ?? []).map((digits) => BigInt(`0x${digits}`));
   }
 
   async #load(slot: bigint): Promise<bigint> {
-    const value = await patient(this.#client, this.#at).request({
+    const value = await withRetry(this.#client, this.#at).request({
       method: "eth_getStorageAt",
       params: [this.#registry, word(slot), blockOf(this.#at)],
     });

@@ -1,83 +1,152 @@
 // Sends a call to the registry, once a simulation has shown that it would succeed.
-import { type Account, type Address, type Client, type Hash, toHex } from "viem";
+
+import { type Account, type Client, concat, type Hash, type Hex, toHex } from "viem";
 import { writeContract } from "viem/actions";
 import { getAction } from "viem/utils";
 import { sessionKeyRegistryAbi as abi } from "../core/abi.js";
-import { hasCode, RegistryError } from "../core/errors.js";
+import { effectOf, eventNameOf } from "../core/effect.js";
+import { walletFilter } from "../core/events.js";
 import { type EncodedCall, encode, type Invocation } from "../core/invocation.js";
-import {
-  accountOf,
-  parseSettings,
-  readOptions,
-  type TransactionOptions,
-  transactionNonce,
-} from "../core/options.js";
+import { accountOf, readOptions, type TransactionOptions } from "../core/options.js";
 import type { ReadOptions } from "../core/registry.js";
-import { blockOf, call } from "../rpc/call.js";
-import { headerOf, max, min, newestBlock, noteWrite } from "../rpc/clock.js";
-import { isRevert, sortFailure } from "../rpc/failures.js";
-import { nodeOf, patient } from "../rpc/node.js";
+import { parseSettings, type Settings } from "../core/settings.js";
+import { hasCode, isOwnError, RegistryError } from "../error.js";
+import { newestBlock } from "../rpc/blocks.js";
+import { call } from "../rpc/call.js";
+import { classifyError, isRevert, unlessRefused, unwrapError } from "../rpc/classify.js";
+import { abortable, bounded, type WaitOptions } from "../rpc/deadline.js";
+import { estimateGasLimit } from "../rpc/gas.js";
+import { nodeOf } from "../rpc/node.js";
 import { hideSecrets } from "../rpc/secrets.js";
-import { sendOnce } from "../rpc/send.js";
+import { enqueue, sendOnce } from "../rpc/send.js";
+import { submitUserOperation, waitForUserOperation } from "../rpc/user-operation.js";
 import { diagnose } from "./diagnose.js";
-import { sendAsSmartAccount } from "./smart-account.js";
+import { rememberWrite } from "./effect.js";
 import { requireCode } from "./status.js";
 
-/** The write under way for each account of each client, by the client's transport. */
-const turns = new WeakMap<object, Map<Address, Promise<unknown>>>();
+/** The registry, and the newest block before the call is sent. */
+export type Before = ReadOptions & { contractAddress: Hex; blockNumber: bigint };
 
-/** Simulates a call, so that a refusal is decoded before any wallet prompt, then sends it. */
+/**
+ * Simulates a call, so that a refusal is decoded before any wallet prompt, then sends it. `check` may
+ * refuse it too. It runs in the write's turn, so that writes keep the order in which they were made.
+ */
 export async function write(
   client: Client,
-  options: TransactionOptions,
+  unbounded: TransactionOptions,
   invocation: Invocation,
+  check?: (at: Before) => Promise<void>,
 ): Promise<Hash> {
-  const reading = readOptions(client, options);
-  const account = accountOf(client, options);
-  const isNonceGiven = transactionNonce(options) !== undefined;
-  const encoded = encode(reading, invocation);
-  const { functionName, args } = invocation;
-  const { to: address, value } = encoded;
-  const chain = options.chain === undefined ? (client.chain ?? null) : options.chain;
-  const request = { abi, address, functionName, args, value, chain, ...parseSettings(options) };
-  const submit = (fields: object): Promise<Hash> =>
-    getAction(client, writeContract, "writeContract")({ ...request, ...fields } as never);
+  return bounded(unbounded, async (options) => {
+    const reading = readOptions(client, options);
+    const account = accountOf(client, options);
+    const settings = parseSettings(client, options, account);
+    const encoded = encode(reading, invocation);
+    const { functionName } = invocation;
 
-  async function send(at: ReadOptions & { blockNumber: bigint }): Promise<Hash> {
-    if (account.type === "smart") {
-      return sendAsSmartAccount(client, account, options, encoded, submit);
+    async function run(): Promise<Hash> {
+      const at = { ...reading, blockNumber: await newestBlock(client, reading) };
+      const explain = (error: unknown) =>
+        diagnose(client, at, { address: encoded.to, functionName }, error);
+      // A transaction to an empty address succeeds, and would pass for a revocation.
+      await requireCode(client, encoded.to, at);
+      await simulate(client, at, account, encoded, explain);
+      if (account.type !== "smart") await requireGas(client, at, account, encoded, settings.gas);
+      await check?.(at);
+      at.signal?.throwIfAborted();
+      const sending = { client, options, at, account, settings, invocation, encoded };
+      const hash = await send(sending).catch(async (error) => {
+        throw await explain(hideSecrets(client, hideSecrets(nodeOf(client), error)));
+      });
+      const effect = effectOf(encoded.to, account.address, invocation);
+      const filter = walletFilter(encoded.to, effect.wallet, [eventNameOf(effect)]);
+      const trace = account.type === "json-rpc" ? filter : undefined;
+      const { blockNumber } = at;
+      rememberWrite(client, {
+        hash,
+        from: account.address,
+        blockNumber,
+        trace,
+        effect,
+        call: encoded,
+        functionName,
+      });
+      return hash;
     }
-    // A wallet that signs and sends by itself tells no hash when it fails, so it is asked once.
-    if (account.type !== "local") return submit({ account });
-    const estimate = options.gas === undefined && options.accessList === undefined;
-    const gas = estimate ? await gasLimit(client, at, account, encoded) : undefined;
+
+    const picksNonce = account.type === "local" && settings.nonce === undefined;
+    return picksNonce ? enqueue(client, options, account.address, run) : run();
+  });
+}
+
+interface Sending {
+  client: Client;
+  options: TransactionOptions;
+  at: Before;
+  account: Account;
+  settings: Settings;
+  invocation: Invocation;
+  encoded: EncodedCall;
+}
+
+async function send({
+  client,
+  options,
+  at,
+  account,
+  settings,
+  invocation,
+  encoded,
+}: Sending): Promise<Hash> {
+  const { functionName, args } = invocation;
+  const { to, value } = encoded;
+  const chain = options.chain === undefined ? (client.chain ?? null) : options.chain;
+  const request = { abi, address: to, functionName, args, value, chain, account, ...settings };
+  const submit = (fields?: object): Promise<Hash> =>
+    getAction(client, writeContract, "writeContract")({ ...request, ...fields } as never);
+  const { dataSuffix = "0x", ...fields } = settings;
+  const suffixed = { ...encoded, data: concat([encoded.data, dataSuffix]) };
+
+  if (account.type === "local") {
+    const { accessList, authorizationList } = settings;
+    const estimated = { ...suffixed, from: account.address, accessList, authorizationList };
+    const gas = settings.gas ?? (await estimateGasLimit(client, at, estimated as never));
+    const isNonceGiven = settings.nonce !== undefined;
     return sendOnce(client, { ...at, account, isNonceGiven }, (signer) =>
       submit({ account: signer, ...(gas && { gas }) }),
     );
   }
+  if (account.type !== "smart") return askWallet(submit(), at);
 
-  async function run(): Promise<Hash> {
-    const at = { ...reading, blockNumber: await newestBlock(client, reading) };
-    const explain = (error: unknown) => diagnose(client, at, { address, functionName }, error);
-    // A transaction to an empty address succeeds, and would pass for a revocation.
-    await requireCode(client, address, at);
-    await simulate(client, at, account, encoded, explain);
-    at.signal?.throwIfAborted();
-    const hash = await send(at).catch(async (error) => {
-      throw await explain(hideSecrets(client, hideSecrets(nodeOf(client), error)));
-    });
-    noteWrite(client, hash);
-    return hash;
+  // A smart client's own writeContract knows its paymaster, but may drop a user operation's options.
+  if ("writeContract" in client && Object.keys(settings).length === 0) {
+    try {
+      return await askWallet(submit(), at);
+    } catch (error) {
+      // viem's plain writeContract turns a smart account away before it sends anything.
+      if (!unwrapError(error).some(({ name }) => name === "AccountTypeNotSupportedError"))
+        throw error;
+    }
   }
+  const { gas, ...others } = fields;
+  const operation = { account, ...(gas !== undefined && { callGasLimit: gas }), ...others };
+  const userOperation = await askWallet(submitUserOperation(client, suffixed, operation), at);
+  return waitForUserOperation(client, options, userOperation);
+}
 
-  const picksNonce = account.type === "local" && !isNonceGiven;
-  return picksNonce ? inTurn(client, account.address, run) : run();
+/** A wallet that signs and sends by itself tells no hash when it fails, so it is asked only once. */
+function askWallet(answer: Promise<Hash>, { signal }: WaitOptions): Promise<Hash> {
+  return abortable(answer, signal).catch((error) => {
+    if (!signal?.aborted) throw error;
+    const message = "The action ended before the wallet answered. It may still send the call.";
+    throw new RegistryError("Unconfirmed", message, {}, error);
+  });
 }
 
 /** Throws the reason for which the call would fail, if a node shows one. */
 async function simulate(
   client: Client,
-  at: ReadOptions,
+  at: Before,
   account: Account,
   encoded: EncodedCall,
   explain: (error: unknown) => Promise<unknown>,
@@ -85,13 +154,14 @@ async function simulate(
   const request = asRequest(account, encoded);
   const [atBlock, atPresent] = await Promise.allSettled([
     call(client, at, request),
-    patient(client, at).request({ method: "eth_call", params: [request, "pending"] }),
+    call(client, { ...at, blockNumber: "pending" }, request),
   ]);
   if (atBlock.status === "rejected") {
     const cause = await explain(atBlock.reason);
     // Some nodes take no call from a contract. Such a wallet pays in its own way, so it decides.
-    const isUnclear = !(cause instanceof RegistryError) && sortFailure(cause) === "refused";
-    if (account.type === "local" || !isUnclear || isRevert(atBlock.reason)) throw cause;
+    const isUnclear =
+      !isOwnError(cause) && ["refused", "insufficientFunds"].includes(classifyError(cause));
+    if (account.type === "local" || !isUnclear) throw cause;
   } else if (atPresent.status === "rejected") {
     // Only `pending` sees a program expire on an idle chain. Its other refusals may come from lag.
     const cause = await explain(atPresent.reason);
@@ -99,39 +169,23 @@ async function simulate(
   }
 }
 
-function asRequest({ address }: Account, { to, data, value }: EncodedCall) {
-  return { from: address, to, data, ...(value > 0n && { value: toHex(value) }) };
-}
-
-/**
- * The estimate at the newest block, and a fifth more. viem's own estimate may come from a node that
- * has yet to see a login, and so be too low to revoke it. On Arbitrum an estimate includes the gas
- * for L1, so it is held only to the block's limit and not to the 32 million of execution.
- */
-async function gasLimit(
+/** The call has passed with no limit. Behind a front, running out of gas is an empty revert. */
+async function requireGas(
   client: Client,
-  at: ReadOptions,
+  at: Before,
   account: Account,
   encoded: EncodedCall,
-): Promise<bigint | undefined> {
-  const estimating = patient(client, at)
-    .request({ method: "eth_estimateGas", params: [asRequest(account, encoded), blockOf(at)] })
-    .catch((error) => {
-      // A node that takes no block here leaves the estimate to viem.
-      if (sortFailure(error) === "passing") throw error;
-    });
-  const [estimate, block] = await Promise.all([estimating, headerOf(client, at)]);
-  if (!estimate) return undefined;
-  return max(BigInt(estimate), min((BigInt(estimate) * 6n) / 5n, block.gasLimit));
+  gas?: bigint,
+): Promise<void> {
+  if (gas === undefined) return;
+  await call(client, at, { ...asRequest(account, encoded), gas: toHex(gas) }).catch((error) => {
+    if (!isRevert(error) && classifyError(error) !== "outOfGas")
+      return unlessRefused(at.signal)(error);
+    const message = `The call runs out of gas with the limit of ${gas}. Raise gas, or leave it out.`;
+    throw new RegistryError("OutOfGas", message, { gas });
+  });
 }
 
-/** Two writes at once would pick one nonce, and two equal ones would become one transaction. */
-function inTurn(client: Client, sender: Address, run: () => Promise<Hash>): Promise<Hash> {
-  const bySender = turns.get(client.transport) ?? new Map<Address, Promise<unknown>>();
-  turns.set(client.transport, bySender);
-  const turn = (bySender.get(sender) ?? Promise.resolve()).then(run, run);
-  const leave = (): boolean => bySender.get(sender) === turn && bySender.delete(sender);
-  bySender.set(sender, turn);
-  turn.then(leave, leave);
-  return turn;
+function asRequest({ address }: Account, { to, data, value }: EncodedCall) {
+  return { from: address, to, data, ...(value > 0n && { value: toHex(value) }) };
 }

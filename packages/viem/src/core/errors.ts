@@ -1,57 +1,13 @@
-import { type DecodeErrorResultReturnType, decodeErrorResult, type Hex } from "viem";
+// The registry's own refusals, in words.
+
+import { type Address, type DecodeErrorResultReturnType, decodeErrorResult, type Hex } from "viem";
+import { RegistryError } from "../error.js";
 import { sessionKeyRegistryAbi } from "./abi.js";
-import { printable } from "./text.js";
 
-/** Why an action failed. The last five are the contract's custom errors. */
-export type RegistryErrorCode =
-  | "InvalidInput"
-  | "NoRegistry"
-  | "ProgramInactive"
-  | "Unsupported"
-  | "NodeBehind"
-  | "UpdateUndone"
-  | "BadAnswer"
-  | "NoClock"
-  | "Unconfirmed"
-  | "WalletNotDeployed"
-  | "Reverted"
-  | "PermissionNotGranted"
-  | "SessionKeyExpired"
-  | "TooManyPermissions"
-  | "NothingToRenounce"
-  | "SignatureExpired"
-  | "InvalidSignature"
-  | "InvalidCursor";
-
-/** The values at fault, by name. */
-export type RegistryErrorArgs = Readonly<Record<string, bigint | string>>;
-
-/** A refusal by this package or the registry. Network and wallet failures stay viem's errors. */
-export class RegistryError extends Error {
-  override readonly name: string = "RegistryError";
-  readonly code: RegistryErrorCode;
-  readonly args: RegistryErrorArgs;
-
-  constructor(
-    code: RegistryErrorCode,
-    message: string,
-    args: RegistryErrorArgs = {},
-    cause?: unknown,
-  ) {
-    super(printable(message), cause === undefined ? undefined : { cause });
-    this.code = code;
-    this.args = args;
-  }
-}
-
-/** The error for a node that lacks what another has shown. It passes, so `persist` waits it out. */
-export function nodeBehind(message: string): RegistryError {
-  return new RegistryError("NodeBehind", message);
-}
-
-/** Whether `error` is a `RegistryError` with this code. */
-export function hasCode(error: unknown, code: RegistryErrorCode): error is RegistryError {
-  return error instanceof RegistryError && error.code === code;
+/** The error for a call that succeeded, with an answer that its function can't give. */
+export function unreadable(address: Address, functionName: string): RegistryError {
+  const message = `The contract at ${address} does not answer ${functionName} as a registry does.`;
+  return new RegistryError("NoRegistry", message, { address });
 }
 
 /**

@@ -1,7 +1,8 @@
 // Checks and normalises what callers pass. No message here repeats a rejected string: it may be a
 // private key in the wrong place.
+
 import { type Address, getAddress, type Hex, maxUint256 } from "viem";
-import { RegistryError } from "./errors.js";
+import { invalid } from "../error.js";
 
 /** Unix seconds, or a `Date`. */
 export type Time = bigint | number | Date;
@@ -11,11 +12,6 @@ const EARLIEST_TIME = 10n ** 9n;
 /** Today in milliseconds, microseconds or nanoseconds is in this range; 2^64 - 1 is past it. */
 const FINER_THAN_SECONDS = { from: 10n ** 11n, to: 10n ** 19n };
 const DEFAULT_ORIGIN = "session-key-viem";
-
-/** The error for a bad option. */
-export function invalid(name: string, problem: string): RegistryError {
-  return new RegistryError("InvalidInput", `${name} ${problem}.`, { name });
-}
 
 function hexDigits(name: string, value: unknown, bytes?: number): string {
   if (typeof value !== "string") throw invalid(name, `must be a hex string, not ${typeof value}`);

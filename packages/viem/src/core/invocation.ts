@@ -1,15 +1,15 @@
 // A call of one of the registry's writing functions, before and after encoding.
+
 import {
   type Abi,
   type Address,
-  type Chain,
   type ContractFunctionArgs,
   type ContractFunctionName,
   encodeFunctionData,
   type Hex,
 } from "viem";
 import { sessionKeyRegistryAbi } from "./abi.js";
-import { registryAddress } from "./registry.js";
+import { givenRegistryAddress, type RegistryLocation } from "./registry.js";
 
 type RegistryAbi = typeof sessionKeyRegistryAbi;
 type Writing = "nonpayable" | "payable";
@@ -30,15 +30,9 @@ export interface EncodedCall {
   value: bigint;
 }
 
-/** Where the registry is, for the functions that have no client. One of the two is needed. */
-export interface RegistryLocation {
-  contractAddress?: Address | undefined;
-  chain?: Chain | null | undefined;
-}
-
 /** Encodes a call to the registry. */
 export function encode(location: RegistryLocation, invocation: Invocation): EncodedCall {
   const { functionName, args, value = 0n } = invocation;
   const data = encodeFunctionData({ abi: sessionKeyRegistryAbi as Abi, functionName, args });
-  return { to: registryAddress(location.chain ?? undefined, location), data, value };
+  return { to: givenRegistryAddress(location), data, value };
 }

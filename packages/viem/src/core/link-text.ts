@@ -3,8 +3,9 @@
 // A fragment is `check=LENGTH-HASH&` and then a body of form-encoded parameters. LENGTH is the
 // body's length, and HASH the first eight hex digits of its keccak256. The value comes first, so
 // that it survives a cut. It finds accidents, not forgeries. Links of 0.1.0 have none.
+
 import { keccak256, stringToBytes } from "viem";
-import { RegistryError } from "./errors.js";
+import { RegistryError } from "../error.js";
 
 const CHECK = /^(\d{1,7})-([0-9a-f]{8})$/;
 const UNFINISHED_CHECK = /^(c(h(e(ck?)?)?)?|check=\d*(-[0-9a-f]{0,7})?)?$/;

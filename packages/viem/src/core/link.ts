@@ -7,10 +7,11 @@
 //   key, expiry      for a request: the key's address, and the expiry in Unix seconds
 //   origin           for a request, optional: what the app calls itself
 //   permission       for a request, once for each: `0xHASH`, or `0xHASH:` and the text it is made of
+
 import type { Address } from "viem";
-import { type Grant, parseLogin } from "../actions/login.js";
-import { invalid, parseAddress, parseList, parseOrigin, parseTime } from "./input.js";
-import type { RegistryLocation } from "./invocation.js";
+import { invalid } from "../error.js";
+import { type Grant, parseLogin } from "./grant.js";
+import { parseAddress, parseList, parseOrigin, parseTime } from "./input.js";
 import { damaged, type Fragment, readFragments, writeFragment } from "./link-text.js";
 import {
   type Permission,
@@ -19,7 +20,7 @@ import {
   permissionName,
 } from "./permissions.js";
 import { readPreimage } from "./preimage.js";
-import { registryAddress } from "./registry.js";
+import { givenRegistryAddress, type RegistryLocation } from "./registry.js";
 import { parseChainId } from "./typed-data.js";
 
 /** Where `scripts/console` serves the page. */
@@ -103,7 +104,7 @@ function linkWith(options: LinkOptions, request: Parameter[]): string {
   const { rpc, address } = options;
   const parameters: Parameter[] = [
     ["chain", `${parseChainId("chainId", options.chainId ?? options.chain?.id)}`],
-    ["registry", registryAddress(options.chain ?? undefined, options)],
+    ["registry", givenRegistryAddress(options)],
     ["rpc", rpc === undefined ? rpc : parseUrl("rpc", rpc)],
     ["wallet", address === undefined ? address : parseAddress("address", address)],
     ...request,

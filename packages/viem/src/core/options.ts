@@ -1,11 +1,30 @@
 // The options of writes, and the refusal of those that would be dangerous to ignore.
-import type { AccessList, Account, Address, Chain, Client, Hex } from "viem";
-import { nodeOf, waitOptions } from "../rpc/node.js";
-import { invalid, parseAddress, parseUint } from "./input.js";
-import { type ReadOptions, type RegistryOptions, registryAddress } from "./registry.js";
 
-/** What viem's own writes take. Each is passed on to the client's `writeContract`. */
-export interface TransactionOptions extends RegistryOptions {
+import type {
+  AccessList,
+  Account,
+  Address,
+  Chain,
+  Client,
+  Hex,
+  SignedAuthorizationList,
+} from "viem";
+import { invalid } from "../error.js";
+import type { ReceiptOptions } from "../rpc/receipt.js";
+import { parseAddress, parseUint } from "./input.js";
+import {
+  type ReadOptions,
+  type RegistryLocation,
+  type RegistryOptions,
+  registryAddress,
+} from "./registry.js";
+import { SETTINGS, type UserOperationOptions } from "./settings.js";
+
+/**
+ * What viem's own writes take. A smart account takes the options of `sendUserOperation`, such as
+ * `authorization` and `paymaster`. An option that does not suit the account is refused.
+ */
+export interface TransactionOptions extends RegistryOptions, ReceiptOptions, UserOperationOptions {
   /** The sender. Defaults to the client's account. */
   account?: Account | Address | undefined;
   chain?: Chain | null | undefined;
@@ -18,7 +37,8 @@ export interface TransactionOptions extends RegistryOptions {
    * a `deadline` is a signed message's nonce, and is ignored.
    */
   nonce?: number | bigint | undefined;
-  type?: "legacy" | "eip2930" | "eip1559" | undefined;
+  type?: "legacy" | "eip2930" | "eip1559" | "eip7702" | undefined;
+  authorizationList?: SignedAuthorizationList | undefined;
   accessList?: AccessList | undefined;
   dataSuffix?: Hex | undefined;
 }
@@ -29,17 +49,12 @@ export interface WriteOptions extends TransactionOptions {
   origin?: string | undefined;
 }
 
-/** The options that set what a transaction may cost. */
-export const AMOUNTS = ["gas", "gasPrice", "maxFeePerGas", "maxPriorityFeePerGas"] as const;
-const AS_GIVEN = ["type", "accessList", "dataSuffix"] as const;
-
 /** None of these narrows an action, so one object can be spread into several. */
 const HARMLESS: readonly string[] = [
-  ...AMOUNTS,
-  ...AS_GIVEN,
-  ...["account", "chain", "chainId", "nonce", "contractAddress", "timeout", "signal", "origin"],
+  ...SETTINGS,
+  ...["account", "chain", "chainId", "contractAddress", "timeout", "signal", "origin"],
   ...["address", "deadline", "signature", "value", "pageSize", "onWarning", "onProgress"],
-  ...["safe", "otherSignatures", "receiptTimeout"],
+  ...["safe", "otherSignatures", "receiptTimeout", "minBlockNumber"],
 ];
 
 /** The names that a login takes, with the `permission` of a check that may be spread into it. */
@@ -61,10 +76,11 @@ export function refuseUnknown(options: object, effect: string, own: readonly str
 /** What the reads around a write need of its options. */
 export function readOptions(
   client: Client,
-  options: Pick<TransactionOptions, "chain" | "contractAddress" | "timeout" | "signal">,
+  options: RegistryOptions & RegistryLocation,
 ): ReadOptions & { contractAddress: Address } {
-  const contractAddress = registryAddress(options.chain ?? nodeOf(client).chain, options);
-  return { ...waitOptions(nodeOf(client), options), contractAddress };
+  const { timeout, signal, minBlockNumber: least } = options;
+  const minBlockNumber = least === undefined ? undefined : parseUint("minBlockNumber", least);
+  return { timeout, signal, minBlockNumber, contractAddress: registryAddress(client, options) };
 }
 
 /** The account that signs: the option, or else the client's. */
@@ -85,22 +101,4 @@ export function requireOwnWallet(client: Client, options: TransactionOptions): v
   if (parseAddress("address", address) === sender) return;
   const advice = "send from that wallet, or give it the encoded call";
   throw invalid("address", `is not the sender, ${sender}, whose keys this would change: ${advice}`);
-}
-
-/** The nonce that the caller chose for the transaction, if any. */
-export function transactionNonce(options: TransactionOptions): number | undefined {
-  const { nonce } = options;
-  const isMessages = typeof nonce !== "number" && "deadline" in options;
-  return nonce === undefined || isMessages ? undefined : Number(parseUint("nonce", nonce));
-}
-
-/** The settings of the transaction, with no entry for one that is not given. */
-export function parseSettings(options: TransactionOptions): Record<string, unknown> {
-  const given = (name: keyof TransactionOptions): boolean => options[name] !== undefined;
-  const nonce = transactionNonce(options);
-  return Object.fromEntries([
-    ...AMOUNTS.filter(given).map((name) => [name, parseUint(name, options[name])]),
-    ...AS_GIVEN.filter(given).map((name) => [name, options[name]]),
-    ...(nonce === undefined ? [] : [["nonce", nonce]]),
-  ]);
 }

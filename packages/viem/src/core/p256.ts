@@ -2,6 +2,7 @@
 //
 // A key's address is the last 20 bytes of keccak256(x ‖ y). Its signature is r ‖ s ‖ x ‖ y with a
 // low s, over sha256(digest), since WebCrypto always hashes what it signs.
+
 import {
   type Address,
   bytesToHex,
@@ -18,7 +19,8 @@ import {
   slice,
   toHex,
 } from "viem";
-import { invalid, parseHex } from "./input.js";
+import { invalid } from "../error.js";
+import { parseHex } from "./input.js";
 
 const ORDER = 0xffffffff00000000ffffffffffffffffbce6faada7179e84f3b9cac2fc632551n;
 const CURVE = { name: "ECDSA", namedCurve: "P-256" };

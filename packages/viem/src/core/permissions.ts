@@ -8,8 +8,9 @@ import {
   stringToHex,
   toFunctionSelector,
 } from "viem";
+import { invalid } from "../error.js";
 import { tooManyPermissions } from "./errors.js";
-import { invalid, parseAddress, parseHex, parseList } from "./input.js";
+import { parseAddress, parseHex, parseList } from "./input.js";
 
 /** Any 32 bytes. The service that checks it decides what it means. */
 export type Permission = Hex;
@@ -54,6 +55,9 @@ export const FWSSTerminateDataSetPermission: Permission = typeHash(FWSS_TYPES.Te
 
 /** Its older `DeleteDataSet` message, which is not in `FWSSAllPermissions`. */
 export const FWSSDeleteDataSetPermission: Permission = typeHash(FWSS_TYPES.DeleteDataSet);
+
+/** Every permission that has a name here. */
+export const KNOWN_PERMISSIONS: readonly Permission[] = [...FWSS_NAMES.keys()];
 
 /** The service's four current permissions. */
 export const FWSSAllPermissions: readonly Permission[] = Object.freeze([

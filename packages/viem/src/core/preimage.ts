@@ -1,4 +1,5 @@
 // Names a permission by what it is the hash of, which anyone can check.
+
 import {
   type Address,
   concat,
@@ -13,7 +14,8 @@ import {
   toFunctionSelector,
   toFunctionSignature,
 } from "viem";
-import { invalid, parseAddress, parseHex } from "./input.js";
+import { invalid } from "../error.js";
+import { parseAddress, parseHex } from "./input.js";
 import { type Permission, parseFunction, parsePermission, typeHash } from "./permissions.js";
 import { isTypeString, parseTypeString, primaryTypeOf } from "./type-string.js";
 

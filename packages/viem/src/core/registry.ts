@@ -1,16 +1,25 @@
 // Finds the registry, and names a key in it.
+
 import type { Account, Address, Chain, Client, Transport } from "viem";
-import type { WaitOptions } from "../rpc/node.js";
-import { RegistryError } from "./errors.js";
+import { RegistryError } from "../error.js";
+import type { FreshnessOptions } from "../rpc/blocks.js";
+import { nodeOf } from "../rpc/node.js";
 import { parseAddress } from "./input.js";
+import { standardRegistryAddress } from "./standard.js";
 
 /** A viem client with an account, which signs and pays. */
 export type AccountClient = Client<Transport, Chain | undefined, Account>;
 
 /** Options of every action. */
-export interface RegistryOptions extends WaitOptions {
-  /** The registry. Defaults to the chain's `contracts.sessionKeyRegistry.address`. */
+export interface RegistryOptions extends FreshnessOptions {
+  /** The registry. Defaults to the chain's `contracts.sessionKeyRegistry.address`, or else the standard one. */
   contractAddress?: Address | undefined;
+}
+
+/** Where the registry is, for the functions that have no client. One of the two is needed. */
+export interface RegistryLocation {
+  contractAddress?: Address | undefined;
+  chain?: Chain | null | undefined;
 }
 
 /** Options of the reads that report what is stored. */
@@ -29,17 +38,34 @@ export interface KeyOptions extends RegistryOptions {
   sessionKeyAddress: Address;
 }
 
-/** The registry's address, from the option or else the chain. */
-export function registryAddress(chain: Chain | undefined, options: RegistryOptions): Address {
+/** The registry's address: the option, the chain's, or else the standard one. */
+export function registryAddress(client: Client, options: RegistryLocation): Address {
+  return (
+    configuredAddress(options.chain ?? nodeOf(client).chain, options) ?? standardRegistryAddress
+  );
+}
+
+/** For functions with no client. They can't see whether the standard address has code, so need one. */
+export function givenRegistryAddress(location: RegistryLocation): Address {
+  const address = configuredAddress(location.chain ?? undefined, location);
+  if (address) return address;
+  throw new RegistryError("NoRegistry", `The registry's address is unknown: ${ADDRESS_ADVICE}.`);
+}
+
+/** How to name a registry. */
+export const ADDRESS_ADVICE =
+  "pass contractAddress, or give the chain contracts.sessionKeyRegistry.address";
+
+function configuredAddress(
+  chain: Chain | undefined,
+  options: RegistryOptions,
+): Address | undefined {
   if (options.contractAddress !== undefined) {
     return parseAddress("contractAddress", options.contractAddress);
   }
   const contract = chain?.contracts?.sessionKeyRegistry;
-  if (contract && "address" in contract) {
-    return parseAddress("chain.contracts.sessionKeyRegistry.address", contract.address);
-  }
-  const advice = "pass contractAddress, or give the chain contracts.sessionKeyRegistry.address";
-  throw new RegistryError("NoRegistry", `The registry's address is unknown: ${advice}.`);
+  if (!contract || !("address" in contract)) return undefined;
+  return parseAddress("chain.contracts.sessionKeyRegistry.address", contract.address);
 }
 
 /** The wallet and the key, as the contract takes them. */

@@ -1,9 +1,11 @@
 // The one format in which a signed message travels: the file that `session-keys sign` writes.
+
 import type { Address, Hex } from "viem";
-import { invalid, parseAddress, parseHex, parseList, parseOrigin, parseUint } from "./input.js";
+import { invalid } from "../error.js";
+import { printable } from "../printable.js";
+import { parseAddress, parseHex, parseList, parseOrigin, parseUint } from "./input.js";
 import type { Permission } from "./permissions.js";
 import { parsePermissionText } from "./preimage.js";
-import { printable } from "./text.js";
 import { asLogin, asRevocation, domainOf, type Message, parseChainId } from "./typed-data.js";
 
 const VERSION = 1;

@@ -1,5 +1,5 @@
 // EIP-712 type strings: the exact form that wallets hash, and the way to it from what people type.
-import { invalid } from "./input.js";
+import { invalid } from "../error.js";
 
 const NAME = "[A-Za-z_$][\\w$]*";
 /** Some protocols put a prefix and a colon in the name of a type. */

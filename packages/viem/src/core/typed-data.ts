@@ -1,11 +1,12 @@
 // The registry's two EIP-712 messages, as any signer takes them.
+
 import type { Address } from "viem";
-import { type Grant, parseLogin } from "../actions/login.js";
-import { invalid, parseAddress, parseOrigin, parseTime, parseUint, type Time } from "./input.js";
-import type { RegistryLocation } from "./invocation.js";
+import { invalid } from "../error.js";
+import { type Grant, parseLogin } from "./grant.js";
+import { parseAddress, parseOrigin, parseTime, parseUint, type Time } from "./input.js";
 import { refuseUnknown } from "./options.js";
 import type { Permission } from "./permissions.js";
-import { registryAddress } from "./registry.js";
+import { givenRegistryAddress, type RegistryLocation } from "./registry.js";
 
 const Login = [
   { name: "identity", type: "address" },
@@ -116,7 +117,7 @@ export function parseChainId(name: string, value: unknown): number {
 
 function parseDomain(options: RevocationTypedDataOptions): Domain {
   const chainId = parseChainId("chainId", options.chainId ?? options.chain?.id);
-  return domainOf(chainId, registryAddress(options.chain ?? undefined, options));
+  return domainOf(chainId, givenRegistryAddress(options));
 }
 
 function parseMessage(options: RevocationTypedDataOptions): RevocationMessage {

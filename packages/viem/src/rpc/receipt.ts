@@ -1,35 +1,159 @@
-// Waits for a transaction, between the steps of an action that sends several.
-import type { Client, Hash } from "viem";
-import { nodeBehind, RegistryError } from "../core/errors.js";
-import { patient, persist, type WaitOptions, waitOptions } from "./node.js";
+// Finds the transaction that carried a call, which may not be the one whose hash the wallet gave.
+//
+// viem's own wait ends at the first failed request, misses a replacement that is mined between two
+// of its polls, and never ends for a Safe, which answers with the hash of its own message.
+import {
+  type Address,
+  type Client,
+  formatTransactionReceipt,
+  type Hash,
+  type TransactionReceipt,
+  toEventSelector,
+} from "viem";
+import { failure } from "../error.js";
+import { getHeader, nodeBehind } from "./blocks.js";
+import { withRetry } from "./client.js";
+import { bounded, parseDuration, type WaitOptions } from "./deadline.js";
+import { Follower } from "./follower.js";
+import type { LogFilter } from "./logs.js";
+import { findNonceUse, type NonceSlot } from "./nonce.js";
+import { retry } from "./retry.js";
 
 const DEFAULT_RECEIPT_TIMEOUT = 180_000;
 
-/** How long to wait for each transaction of an action that sends several. */
+/** How long to wait for a transaction to be mined. */
 export interface ReceiptOptions extends WaitOptions {
-  /** Milliseconds. Defaults to 180,000. */
+  /** Milliseconds for each transaction, outages included. Defaults to 180,000, and may be Infinity. */
   receiptTimeout?: number | undefined;
 }
 
-/** Waits until a transaction is mined. Throws `Reverted` if it failed there. */
-export async function mined(client: Client, options: ReceiptOptions, hash: Hash): Promise<void> {
-  const node = patient(client, { timeout: 0 });
-  const { receiptTimeout: timeout = DEFAULT_RECEIPT_TIMEOUT, signal } = options;
-  const { status } = await persist(waitOptions(client, { timeout, signal }), async () => {
-    const receipt = await node.request({ method: "eth_getTransactionReceipt", params: [hash] });
-    if (!receipt) throw nodeBehind("The transaction has no receipt yet.");
-    return receipt;
+/** A call that has been handed over. */
+export interface Sent {
+  hash: Hash;
+  from: Address;
+  /** The newest block before it was sent. */
+  blockNumber: bigint;
+  /** The logs by which to find it, if a wallet gave the hash and so may mine it under another. */
+  trace?: LogFilter | undefined;
+}
+
+/** How a receipt was found. One that is only `traced` may belong to another call. */
+export type Source = "hash" | "nonce" | "safe" | "traced";
+
+/** Gives the result, the error to end with, or undefined to go on looking. It may be asked again. */
+export type Judge<T> = (
+  receipt: TransactionReceipt,
+  source: Source,
+  wait: WaitOptions,
+) => Promise<T | Error | undefined>;
+
+/** Looks for the call's receipt until `judge` decides. Throws `Unconfirmed` when the time is up. */
+export async function followTransaction<T>(
+  client: Client,
+  options: ReceiptOptions,
+  sent: Sent,
+  judge: Judge<T>,
+): Promise<T> {
+  const search = new Search(client, sent);
+  const outcome = await untilFound(client, options, async (wait) => {
+    for await (const [hash, source] of search.candidates(wait)) {
+      const node = withRetry(client, wait);
+      const found = await node.request({ method: "eth_getTransactionReceipt", params: [hash] });
+      if (!found?.blockNumber) continue;
+      const verdict = await judge(formatTransactionReceipt(found), source, wait);
+      if (verdict !== undefined) return verdict;
+      search.dismiss(hash);
+    }
+    throw nodeBehind("The transaction has no receipt yet.");
   }).catch((error) => {
-    throw unconfirmed(hash, error);
+    throw unconfirmed(sent.hash, error);
   });
-  if (status !== "0x0") return;
-  throw new RegistryError("Reverted", `The transaction ${hash} was mined, and reverted.`, { hash });
+  if (outcome instanceof Error) throw outcome;
+  return outcome;
+}
+
+/** Repeats `look` after any failure, for as long as `receiptTimeout` allows. */
+export function untilFound<T>(
+  client: Client,
+  options: ReceiptOptions,
+  look: (wait: WaitOptions) => Promise<T>,
+): Promise<T> {
+  return bounded({ timeout: receiptTimeout(options), signal: options.signal }, (whole) => {
+    const wait = { signal: whole.signal, timeout: whole.timeout === 0 ? 0 : options.timeout };
+    return retry(
+      client,
+      whole,
+      () => look(wait),
+      () => true,
+    );
+  });
+}
+
+/** The option, checked, or its default. */
+export function receiptTimeout(options: ReceiptOptions): number {
+  return parseDuration("receiptTimeout", options.receiptTimeout ?? DEFAULT_RECEIPT_TIMEOUT);
 }
 
 /** The error for a transaction that can be called neither done nor failed. */
-export function unconfirmed(hash: Hash, cause: unknown): RegistryError {
+export function unconfirmed(hash: Hash, cause: unknown): Error {
   const message =
     `The transaction ${hash} was sent, and the node has not shown what became of it. It may ` +
     "still be mined, so look for its receipt before you send the same call again.";
-  return new RegistryError("Unconfirmed", message, { hash }, cause);
+  return failure("Unconfirmed", message, { hash }, cause);
+}
+
+/** The transactions that may have carried a call. */
+class Search {
+  readonly #client: Client;
+  readonly #sent: Sent;
+  readonly #followers: [Follower, Source][] = [];
+  readonly #found = new Map<Hash, Source>();
+  #slot: NonceSlot | undefined;
+
+  constructor(client: Client, sent: Sent) {
+    this.#client = client;
+    this.#sent = sent;
+    if (!sent.trace) return;
+    const first = Number(sent.blockNumber) + 1;
+    // A Safe logs the hash of its own message when the call inside fails: as a topic, or as data.
+    const safeFailure: LogFilter = {
+      address: sent.from,
+      events: [toEventSelector("ExecutionFailure(bytes32,uint256)")],
+      accepts: ({ topics, data }) => (topics[1] ?? data).startsWith(sent.hash.toLowerCase()),
+    };
+    this.#followers.push([new Follower(client, safeFailure, first), "safe"]);
+    this.#followers.push([new Follower(client, sent.trace, first), "traced"]);
+  }
+
+  async *candidates(wait: WaitOptions): AsyncGenerator<[Hash, Source]> {
+    yield [this.#sent.hash, "hash"];
+    const head = await getHeader(this.#client, wait);
+    // A node that refuses one way of looking may still serve the others.
+    await Promise.allSettled([
+      this.#findReplacement(wait, BigInt(head.number)),
+      ...this.#followers.map(async ([follower, source]) => {
+        await follower.advance(wait, head);
+        for (const { log } of follower.changes.splice(0)) {
+          if (!this.#found.has(log.transactionHash)) this.#found.set(log.transactionHash, source);
+        }
+      }),
+    ]);
+    yield* this.#found;
+  }
+
+  dismiss(hash: Hash): void {
+    this.#found.delete(hash);
+  }
+
+  async #findReplacement(wait: WaitOptions, head: bigint): Promise<void> {
+    const { hash, blockNumber } = this.#sent;
+    if (!this.#slot) {
+      const node = withRetry(this.#client, wait);
+      const pooled = await node.request({ method: "eth_getTransactionByHash", params: [hash] });
+      if (!pooled) return;
+      this.#slot = { from: pooled.from, nonce: Number(pooled.nonce) };
+    }
+    const user = await findNonceUse(this.#client, wait, this.#slot, [blockNumber, head]);
+    if (user && user !== hash) this.#found.set(user, "nonce");
+  }
 }

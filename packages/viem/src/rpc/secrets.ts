@@ -1,14 +1,14 @@
 // Keeps the API key in a node's URL out of errors. viem prints the URL, and a server may echo it.
 import { type Client, isHex } from "viem";
-import { causes } from "./failures.js";
+import { unwrapError } from "./classify.js";
 
 const HIDDEN = "***";
 /** Shorter parts of a path or query, such as `v2`, are hidden only along with the whole. */
 const SHORTEST_KEY = 8;
 
-/** Rewrites an error and its causes in place, so that they keep their classes and codes. */
+/** Rewrites an error and its unwrapError in place, so that they keep their classes and codes. */
 export function hideSecrets<E>(client: Client, error: E): E {
-  const urls = [...urlsOf(client), ...causes(error).map((link) => link.url)];
+  const urls = [...urlsOf(client), ...unwrapError(error).map((link) => link.url)];
   const secrets = [...new Set(urls.flatMap(secretsOf))].sort((a, b) => b.length - a.length);
   if (secrets.length === 0) return error;
   const escaped = secrets.map((secret) => secret.replace(/[^\w]/g, "\\$&"));

@@ -1,14 +1,21 @@
 // Gets a transaction that is signed here onto the chain exactly once, whatever the node answers.
-import { type Client, type Hash, type Hex, keccak256, type LocalAccount, toHex } from "viem";
-import { nodeBehind } from "../core/errors.js";
-import { newestBlock } from "./clock.js";
-import { isFromSending, sortFailure, sortSendFailure } from "./failures.js";
-import { patient, persist, type WaitOptions } from "./node.js";
+//
+// A gateway may deliver a transaction twice and pass on the second answer, or lose the answer. So the
+// hash is noted at signing, and looked for before a failure is reported.
+import { type Address, type Client, type Hash, type Hex, keccak256, type LocalAccount } from "viem";
+import { newestBlock, nodeBehind } from "./blocks.js";
+import { classifyError, isTransient, nodeMessage, unwrapError } from "./classify.js";
+import { withRetry } from "./client.js";
+import { abortable, type WaitOptions } from "./deadline.js";
+import { perClient } from "./node.js";
+import { findNonceUse, nonceAt } from "./nonce.js";
 import { unconfirmed } from "./receipt.js";
+import { once, retry } from "./retry.js";
 import { hideSecrets } from "./secrets.js";
 
 /** For how long a hash is looked for after a refusal in words that we don't know. */
 const GRACE = 3_000;
+const NEVER_MINED = /less than block base fee|exceeds the configured cap|invalid (sender|chain)/i;
 
 interface Sending extends WaitOptions {
   account: LocalAccount;
@@ -23,6 +30,27 @@ interface Signed {
   nonce: number;
 }
 
+/** The last write of each sender that is queued or under way. */
+const queues = perClient(() => new Map<Address, Promise<unknown>>());
+
+/** Two writes at once would pick one nonce, and two equal ones would become one transaction. */
+export function enqueue<T>(
+  client: Client,
+  { signal }: WaitOptions,
+  sender: Address,
+  run: () => Promise<T>,
+): Promise<T> {
+  const queue = queues(client);
+  const previous = queue.get(sender) ?? Promise.resolve();
+  const result = abortable(previous, signal).then(run);
+  // A write that gives up its place must not let the next one pass those before it.
+  const done = Promise.allSettled([previous, result]).then(() => {
+    if (queue.get(sender) === done) queue.delete(sender);
+  });
+  queue.set(sender, done);
+  return result;
+}
+
 /**
  * Has `submit` sign and send with an account that notes what it signs, so that the hash is known
  * even when `submit` fails. It signs again only once a block shows another use of the nonce.
@@ -32,32 +60,36 @@ export async function sendOnce(
   sending: Sending,
   submit: (account: LocalAccount) => Promise<Hash>,
 ): Promise<Hash> {
-  const { account, isNonceGiven } = sending;
+  const { account, isNonceGiven, blockNumber, signal } = sending;
   // A node that is behind offers a used nonce. Signed with it, a repeated call could be the very
   // transaction that was mined before, and pass for done.
-  let lowest = isNonceGiven ? 0 : await nonceAt(client, sending, sending.blockNumber);
+  let lowest = isNonceGiven ? 0 : await nonceAt(client, sending, account.address, blockNumber);
   let mayRepeat = false;
 
   async function attempt(): Promise<Hash> {
     const signed: Signed[] = [];
     const signTransaction: LocalAccount["signTransaction"] = async (transaction, options) => {
       const nonce = Math.max(transaction.nonce ?? 0, lowest);
+      // `submit` runs on after an abort, and must then have nothing to send.
+      signal?.throwIfAborted();
       const raw = await account.signTransaction({ ...transaction, nonce }, options);
+      signal?.throwIfAborted();
       signed.push({ raw, hash: keccak256(raw), nonce });
       return raw;
     };
     mayRepeat = false;
     try {
-      return await submit({ ...account, signTransaction });
+      return await abortable(submit({ ...account, signTransaction }), signal);
     } catch (error) {
       hideSecrets(client, error);
       const last = signed.at(-1);
       if (!last) {
         // A client's own writeContract may have signed without our account.
-        mayRepeat = sortFailure(error) === "passing" && !isFromSending(error);
+        mayRepeat = isTransient(error) && !isFromSending(error);
         throw error;
       }
-      const hash = await settle(client, sending, signed, last, error);
+      if (signal?.aborted) throw unconfirmed(last.hash, error);
+      const hash = await findOutcome(client, sending, signed, last, error);
       if (hash) return hash;
       lowest = last.nonce + 1;
       mayRepeat = !isNonceGiven;
@@ -65,96 +97,69 @@ export async function sendOnce(
     }
   }
 
-  return persist(sending, attempt, () => mayRepeat);
+  return retry(client, sending, attempt, () => mayRepeat);
 }
 
 /** The hash if the chain has the transaction; undefined if another one took its nonce. */
-async function settle(
+async function findOutcome(
   client: Client,
   sending: Sending,
   signed: readonly Signed[],
   last: Signed,
   firstAnswer: unknown,
 ): Promise<Hash | undefined> {
+  const { account, blockNumber } = sending;
+  const node = withRetry(client, sending);
   const undecided = nodeBehind("The node has not shown the transaction.");
   const started = performance.now();
   let answer = firstAnswer;
 
   async function look(): Promise<Hash | undefined> {
-    for (const { hash } of signed) if (await isKnown(client, sending, hash)) return hash;
-    const uses = await usesOfNonce(client, sending, last.nonce);
-    if (uses) return signed.find(({ hash }) => uses.includes(hash))?.hash;
-    if (sortSendFailure(answer) !== "open") throw undecided;
-    // The same bytes can be mined only once, so they are safe to send again.
-    return patient(client, { timeout: 0 })
-      .request({ method: "eth_sendRawTransaction", params: [last.raw] })
-      .then(
-        () => last.hash,
-        (error) => {
-          answer = error;
-          throw undecided;
-        },
-      );
+    for (const { hash } of signed) {
+      const params: [Hash] = [hash];
+      if (await node.request({ method: "eth_getTransactionReceipt", params })) return hash;
+      if (await node.request({ method: "eth_getTransactionByHash", params })) return hash;
+    }
+    const [from, nonce] = [account.address, last.nonce];
+    // Used before anything was signed here, so not by this write.
+    if (sending.isNonceGiven && (await nonceAt(client, sending, from, blockNumber)) > nonce) return;
+    const head = await newestBlock(client, sending);
+    const user = await findNonceUse(client, sending, { from, nonce }, [blockNumber, head]);
+    if (user) return signed.find(({ hash }) => hash === user)?.hash;
+    if (meaningOf(answer) !== "open") throw undecided;
+    try {
+      // The same bytes can be mined only once, so they are safe to send again.
+      const resending = withRetry(client, once(sending));
+      await resending.request({ method: "eth_sendRawTransaction", params: [last.raw] });
+      return last.hash;
+    } catch (error) {
+      if (!sending.signal?.aborted) answer = error;
+      throw undecided;
+    }
   }
 
   const isWorthWaiting = (): boolean => {
-    const kind = sortSendFailure(answer);
-    return kind === "open" || (kind === "unfamiliar" && performance.now() - started < GRACE);
+    const meaning = meaningOf(answer);
+    return meaning === "open" || (meaning === "unfamiliar" && performance.now() - started < GRACE);
   };
   try {
-    return await persist(sending, look, (error) => error === undecided && isWorthWaiting());
+    return await retry(client, sending, look, (error) => error === undecided && isWorthWaiting());
   } catch (error) {
-    const kind = sortSendFailure(answer);
-    if (kind === "final" || (kind === "unfamiliar" && error === undecided)) throw answer;
+    const meaning = meaningOf(answer);
+    if (meaning === "final" || (meaning === "unfamiliar" && error === undecided)) throw answer;
     throw unconfirmed(last.hash, answer);
   }
 }
 
-async function isKnown(client: Client, options: WaitOptions, hash: Hash): Promise<boolean> {
-  const node = patient(client, options);
-  const receipt = await node.request({ method: "eth_getTransactionReceipt", params: [hash] });
-  return Boolean(
-    receipt ?? (await node.request({ method: "eth_getTransactionByHash", params: [hash] })),
-  );
+/** `open`: it may have got through, or may yet. `final`: no node takes it. */
+function meaningOf(error: unknown): "open" | "final" | "unfamiliar" {
+  const [kind, words] = [classifyError(error), nodeMessage(error)];
+  if (/^(transient|nonce|alreadyKnown)/.test(kind) || /nonce/i.test(words)) return "open";
+  const isFinal = ["insufficientFunds", "outOfGas", "tooLarge"].includes(kind);
+  return isFinal || NEVER_MINED.test(words) ? "final" : "unfamiliar";
 }
 
-/**
- * The hash of the transaction that used `nonce`, in a list; undefined while it is unused.
- * A missing receipt may only mean a node that is behind, but a block asked for by number can't.
- */
-async function usesOfNonce(
-  client: Client,
-  sending: Sending,
-  nonce: number,
-): Promise<readonly unknown[] | undefined> {
-  const isUsedBy = async (block: bigint) => (await nonceAt(client, sending, block)) > nonce;
-  let [before, after] = [sending.blockNumber, await newestBlock(client, sending)];
-  // Used before anything was signed here, so not by this write.
-  if (sending.isNonceGiven && (await isUsedBy(before))) return [];
-  if (after <= before || !(await isUsedBy(after))) return undefined;
-  while (after - before > 1n) {
-    const middle = (before + after) / 2n;
-    if (await isUsedBy(middle)) after = middle;
-    else before = middle;
-  }
-  const block = await patient(client, sending).request({
-    method: "eth_getBlockByNumber",
-    params: [toHex(after), true],
-  });
-  // Only a block that shows the nonce's use is proof: the chain may have been reorganised meanwhile.
-  const sender = sending.account.address.toLowerCase();
-  const uses = (block?.transactions ?? []).flatMap((sent) =>
-    typeof sent === "object" && sent.from.toLowerCase() === sender && Number(sent.nonce) === nonce
-      ? [sent.hash]
-      : [],
-  );
-  return uses.length > 0 ? uses : undefined;
-}
-
-async function nonceAt(client: Client, sending: Sending, block: bigint): Promise<number> {
-  const count = await patient(client, sending).request({
-    method: "eth_getTransactionCount",
-    params: [sending.account.address, toHex(block)],
-  });
-  return Number(count);
+/** Whether the request that failed was one that sends, as far as the error shows. */
+function isFromSending(error: unknown): boolean {
+  return unwrapError(error).some((link) => /"(eth|wallet)_send\w+"/.test(String(link.message)));
 }

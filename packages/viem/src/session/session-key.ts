@@ -1,4 +1,5 @@
 // A session key that remembers its expiries.
+
 import {
   type Account,
   type Address,
@@ -12,16 +13,17 @@ import {
 } from "viem";
 import { privateKeyToAccount } from "viem/accounts";
 import type { Expirations } from "../actions/checks.js";
-import { invalid, parseAddress, parseHex } from "../core/input.js";
+import { parseAddress, parseHex } from "../core/input.js";
 import { type Permission, parsePermission, parsePermissions } from "../core/permissions.js";
-import { type KeyOptions, type RegistryOptions, registryAddress } from "../core/registry.js";
-import type { WaitOptions } from "../rpc/node.js";
+import { givenRegistryAddress, type KeyOptions, type RegistryOptions } from "../core/registry.js";
+import { invalid } from "../error.js";
+import { bounded, type WaitOptions } from "../rpc/deadline.js";
 import { ExpirationCache } from "./session-key/cache.js";
 import { CacheWatchers, type SessionKeyWatchOptions } from "./session-key/watchers.js";
 
 export type { SessionKeyWatchOptions };
 
-/** Options of `fromSecp256k1`. */
+/** Options of `fromSecp256k1`. `timeout` and `signal` are the defaults of its syncs and watchers. */
 export interface FromSecp256k1Options extends RegistryOptions {
   privateKey: Hex;
   /** The wallet that the key acts for. */
@@ -64,8 +66,12 @@ export function fromSecp256k1(options: FromSecp256k1Options): SessionKey {
   const rootAddress = parseAddress("root", typeof root === "object" ? root?.address : root);
   const account = parsePrivateKey(options.privateKey);
   const client = createWalletClient({ account, chain: withRegistry(chain, options), transport });
-  const key: KeyOptions = { address: rootAddress, sessionKeyAddress: account.address };
-  const cache = new ExpirationCache(key);
+  const key: KeyOptions = {
+    address: rootAddress,
+    sessionKeyAddress: account.address,
+    minBlockNumber: options.minBlockNumber,
+  };
+  const cache = new ExpirationCache(client, key);
   const watchers = new CacheWatchers(client, key, cache);
 
   function hasPermission(permission: Permission): boolean {
@@ -74,9 +80,10 @@ export function fromSecp256k1(options: FromSecp256k1Options): SessionKey {
 
   async function syncExpirations(
     permissions?: readonly Permission[],
-    { timeout, signal }: WaitOptions = {},
+    { timeout = options.timeout, signal = options.signal }: WaitOptions = {},
   ): Promise<Readonly<Expirations>> {
-    await cache.sync({ client, timeout, signal }, permissions && parsePermissions(permissions));
+    const listed = permissions && parsePermissions(permissions);
+    await bounded({ timeout, signal }, (wait) => cache.sync(wait, listed));
     watchers.replayed = undefined;
     return cache.current;
   }
@@ -95,7 +102,7 @@ export function fromSecp256k1(options: FromSecp256k1Options): SessionKey {
     hasPermission,
     hasPermissions: (permissions) => permissions.every(hasPermission),
     syncExpirations,
-    watch: (options = {}) => watchers.start(options),
+    watch: (own) => watchers.start({ timeout: options.timeout, signal: options.signal, ...own }),
   };
 }
 
@@ -112,7 +119,7 @@ function parsePrivateKey(value: unknown): PrivateKeyAccount {
 /** Puts `contractAddress` into the chain, so that every action finds it through the key's client. */
 function withRegistry(chain: Chain, options: RegistryOptions): Chain {
   if (options.contractAddress === undefined) return chain;
-  const address = registryAddress(chain, options);
+  const address = givenRegistryAddress(options);
   const sessionKeyRegistry = { ...chain.contracts?.sessionKeyRegistry, address };
   return { ...chain, contracts: { ...chain.contracts, sessionKeyRegistry } };
 }

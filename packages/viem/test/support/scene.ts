@@ -1,8 +1,8 @@
 import { createWalletClient } from "viem";
 import { generatePrivateKey } from "viem/accounts";
 import { expect } from "vitest";
-import { getGrants, login, RegistryError } from "../../src/index.js";
-import { inAnHour, type Node } from "./node.js";
+import { getChainTime, getGrants, login, loginCall, RegistryError } from "../../src/index.js";
+import type { Node } from "./node.js";
 
 /** A funded wallet and an unfunded key, both new. */
 export async function newScene(node: Node) {
@@ -10,15 +10,20 @@ export async function newScene(node: Node) {
   const privateKey = generatePrivateKey();
   const keyClient = node.wallet(privateKey);
   const key = { address: wallet.account.address, sessionKeyAddress: keyClient.account.address };
-  const expiry = inAnHour();
+  const now = await getChainTime(node.reader);
+  const expiry = now + 3600n;
   return {
     wallet,
     privateKey,
     keyClient,
     key,
     expiry,
-    grant: (permissions, options = {}) =>
-      node.mined(login(wallet, { ...key, permissions, expiry, ...options })),
+    grant(permissions, options = {}) {
+      const grant = { ...key, permissions, expiry, onWarning() {}, ...options };
+      // `login` refuses to pay for an expiry that has passed.
+      const call = () => wallet.sendTransaction(loginCall({ ...grant, chain: node.chain }));
+      return node.mined(grant.expiry < now ? call() : login(wallet, grant));
+    },
     grants: (options = {}) => getGrants(node.reader, { ...key, ...options }),
     /** The wallet's client on another transport, such as a gateway's. */
     via: (transport, config = {}) =>

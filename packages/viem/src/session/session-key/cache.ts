@@ -2,25 +2,36 @@
 //
 // They are always read from the state of one named block, never built up from logs. So a log that
 // is late, repeated or undone can't leave them wrong, and a node that is behind shows as such.
-import { type Expirations, getExpirations, getGrants } from "../../actions/checks.js";
-import { type Connection, headerAt, isBehind, type Mark } from "../../actions/watch/blocks.js";
-import type { SessionKeyUpdate } from "../../actions/watch/logs.js";
-import { nodeBehind } from "../../core/errors.js";
+
+import type { Client } from "viem";
+import { type Expirations, grantsBy, zip } from "../../actions/checks.js";
+import { read } from "../../actions/read.js";
+import type { SessionKeyUpdate } from "../../core/events.js";
 import { FWSSAllPermissions, type Permission } from "../../core/permissions.js";
-import type { KeyOptions } from "../../core/registry.js";
-import { getChainTime, max, min, newestBlock, recentWrite } from "../../rpc/clock.js";
-import { persist, waitOptions } from "../../rpc/node.js";
-import { ChainClock, Stopwatch } from "./time.js";
+import { type KeyOptions, parseKey } from "../../core/registry.js";
+import { hasCode } from "../../error.js";
+import {
+  getHeader,
+  type Header,
+  isBehind,
+  min,
+  nodeBehind,
+  requiredBlock,
+} from "../../rpc/blocks.js";
+import { startClock } from "../../rpc/clock.js";
+import { abortable, type WaitOptions } from "../../rpc/deadline.js";
+import { once, retry } from "../../rpc/retry.js";
+import { type ChainClock, Stopwatch } from "../../rpc/stopwatch.js";
 
 /** A head, and how long ago it was asked for. */
-export interface Sighting {
-  head: Mark;
+export interface ObservedHead {
+  head: Header;
   since: Stopwatch;
 }
 
-export async function sightHead(node: Connection): Promise<Sighting> {
+export async function observeHead(client: Client, wait: WaitOptions): Promise<ObservedHead> {
   const since = new Stopwatch();
-  return { head: await headerAt(node, "latest"), since };
+  return { head: await getHeader(client, wait), since };
 }
 
 export class ExpirationCache {
@@ -28,16 +39,18 @@ export class ExpirationCache {
   /** The number of the last reading's block. */
   block = 0;
   /** The furthest head seen, even if it could not be read. No older one is trusted. */
-  tip: Mark | undefined;
+  tip: Header | undefined;
   /** Why the last attempt to read failed, if it did. */
   failure: unknown;
+  readonly #client: Client;
   readonly #key: KeyOptions;
   /** The age of each expiry that no failure has put in doubt. */
   readonly #confirmed = new Map<Permission, Stopwatch>();
   #clock: ChainClock | undefined;
   #queue: Promise<unknown> = Promise.resolve();
 
-  constructor(key: KeyOptions) {
+  constructor(client: Client, key: KeyOptions) {
+    this.#client = client;
     this.#key = key;
   }
 
@@ -66,40 +79,43 @@ export class ExpirationCache {
   }
 
   /** Reads one at a time, so that a slow reading can't undo a later one. */
-  sync(node: Connection, permissions?: readonly Permission[], seen?: Sighting): Promise<void> {
-    const synced = this.#queue.then(() => this.#sync(node, permissions, seen));
-    // The caller gets the failure; the queue only needs to go on.
-    this.#queue = synced.catch(() => undefined);
+  sync(wait: WaitOptions, permissions?: readonly Permission[], seen?: ObservedHead): Promise<void> {
+    const synced = abortable(this.#queue, wait.signal).then(() =>
+      this.#sync(wait, permissions, seen),
+    );
+    this.#queue = Promise.allSettled([this.#queue, synced]).then(() => undefined);
     return synced;
   }
 
-  async #sync(node: Connection, permissions?: readonly Permission[], seen?: Sighting) {
-    const wait = waitOptions(node.client, node);
-    let lower: Mark | undefined;
+  async #sync(wait: WaitOptions, permissions?: readonly Permission[], seen?: ObservedHead) {
+    const client = this.#client;
+    let lower: Header | undefined;
     try {
-      const { head, since } = await persist(wait, async () => {
-        const sighting = seen ?? (await sightHead({ ...node, timeout: 0 }));
+      const { head, since } = await retry(client, wait, async () => {
+        const observed = seen ?? (await observeHead(client, once(wait)));
         seen = undefined;
-        const { head } = sighting;
+        const { head } = observed;
         lower = this.tip && isBehind(head, this.tip) ? head : undefined;
         if (!lower) this.tip = head;
-        const written = recentWrite(node.client) ? await newestBlock(node.client, wait) : 0n;
-        if (!lower && head.number >= written) return sighting;
+        const required = await requiredBlock(
+          client,
+          { ...this.#key, ...wait },
+          BigInt(head.number),
+        );
+        if (!lower && head.number >= required) return observed;
         throw nodeBehind(`The node is at block ${head.number}, and a later one has been seen.`);
       });
-      const expirations = await this.#read(node, head, permissions);
-      this.#clock = await ChainClock.read(async () =>
-        max(await getChainTime(node.client, wait), BigInt(head.timestamp)),
-      );
+      const expirations = await this.#read(wait, head, permissions);
+      this.#clock = await startClock(client, wait, head);
       this.#set(expirations);
       for (const permission of keysOf(expirations)) this.#confirmed.set(permission, since);
       [this.block, this.failure] = [head.number, undefined];
     } catch (error) {
-      if (node.signal?.aborted) throw error;
+      if (wait.signal?.aborted && !hasCode(error, "Timeout")) throw error;
       this.doubt(error);
       // A head that stays low is a node that is stuck, or a chain that has lost its last blocks.
       // Either reading may be the true one, so only "nothing is granted" is a safe answer.
-      if (!lower || !this.#lowerTo(await this.#read(node, lower, permissions))) throw error;
+      if (!lower || !this.#lowerTo(await this.#read(wait, lower, permissions))) throw error;
     }
   }
 
@@ -112,14 +128,15 @@ export class ExpirationCache {
     return earlier.every(([, expiry]) => expiry === 0n);
   }
 
-  async #read(node: Connection, block: Mark, permissions?: readonly Permission[]) {
-    const options = {
-      ...this.#key,
-      ...waitOptions(node.client, node),
-      blockNumber: BigInt(block.number),
-    };
-    if (permissions) return getExpirations(node.client, { ...options, permissions });
-    const grants = await getGrants(node.client, options);
+  async #read(wait: WaitOptions, block: Header, permissions?: readonly Permission[]) {
+    const [at, key] = [{ ...wait, blockNumber: BigInt(block.number) }, parseKey(this.#key)];
+    if (permissions) {
+      return zip(
+        permissions,
+        await read(this.#client, at, "authorizationExpiries", [...key, permissions]),
+      );
+    }
+    const grants = await grantsBy(read, this.#client, at, key);
     return { ...allAt(keysOf(this.current), 0n), ...grants };
   }
 

@@ -1,12 +1,15 @@
 // Keeps a key's cached expiries current, and reports the updates behind each change.
+
 import type { Client } from "viem";
 import type { Expirations } from "../../actions/checks.js";
-import type { Connection } from "../../actions/watch/blocks.js";
-import { Follower } from "../../actions/watch/follower.js";
-import { Logs, type SessionKeyUpdate } from "../../actions/watch/logs.js";
-import { Polling, type PollOptions } from "../../actions/watch/polling.js";
+import { type PollOptions, tell } from "../../actions/watch.js";
+import { decodeEvent, keyFilter, type SessionKeyUpdate, updateOf } from "../../core/events.js";
 import { type KeyOptions, parseKey, registryAddress } from "../../core/registry.js";
-import { allAt, type ExpirationCache, type Sighting, sightHead } from "./cache.js";
+import { hasCode } from "../../error.js";
+import { bounded, type WaitOptions } from "../../rpc/deadline.js";
+import { type Change, Follower } from "../../rpc/follower.js";
+import { Polling } from "../../rpc/polling.js";
+import { allAt, type ExpirationCache, type ObservedHead, observeHead } from "./cache.js";
 
 /** A watched reading is trusted for so many intervals, and so many milliseconds more. */
 const TRUSTED = { intervals: 3, margin: 5000 };
@@ -40,15 +43,21 @@ export class CacheWatchers {
 
   async start(options: SessionKeyWatchOptions): Promise<() => void> {
     const { client, key, cache } = this;
-    const { timeout, signal } = options;
-    const node = { client, timeout, signal };
-    // One head for both: what the sync does not hold is in the logs that follow.
-    const seen = await this.#sightHead(node);
-    await cache.sync(node, undefined, seen);
-    const logs = new Logs(registryAddress(client.chain, key), ...parseKey(key));
-    const follower = new Follower(logs, seen.head);
     const polling = new Polling(client, options);
-    const stop = polling.start((node) => this.#poll(node, follower, polling));
+    const filter = keyFilter(registryAddress(client, key), ...parseKey(key));
+    const follower = await bounded(
+      { timeout: options.timeout, signal: options.signal },
+      async (wait) => {
+        // One head for both: what the sync does not hold is in the logs that follow.
+        const seen = await this.#observeHead(wait);
+        await cache.sync(wait, undefined, seen);
+        return new Follower(client, filter, seen.head);
+      },
+    );
+    const report = (change: Change) => polling.report(() => tell(options, change));
+    const stop = polling.start(async (wait) => {
+      for (let isDone = false; !isDone; ) isDone = await this.#poll(wait, follower, report);
+    });
     this.#running.add(polling);
     polling.signal.addEventListener("abort", () => {
       if (cache.isOlderThan(this.maxAge)) cache.doubt(cache.failure);
@@ -57,38 +66,46 @@ export class CacheWatchers {
     return stop;
   }
 
-  #sightHead(node: Connection): Promise<Sighting> {
-    return sightHead(node).catch((error) => {
-      if (!node.signal?.aborted) this.cache.doubt(error);
+  #observeHead(wait: WaitOptions): Promise<ObservedHead> {
+    return observeHead(this.client, wait).catch((error) => {
+      if (!wait.signal?.aborted || hasCode(error, "Timeout")) this.cache.doubt(error);
       throw error;
     });
   }
 
-  async #poll(node: Connection, follower: Follower, polling: Polling): Promise<boolean> {
+  /** False if there are more blocks to catch up on. */
+  async #poll(
+    wait: WaitOptions,
+    follower: Follower,
+    report: (change: Change) => Promise<void>,
+  ): Promise<boolean> {
     const { cache } = this;
-    const seen = await this.#sightHead(node);
+    const seen = await this.#observeHead(wait);
     // Logs and state fail apart: neither keeps the other from being read.
     const failures: unknown[] = [];
-    await follower.advance(node, seen.head).catch((error) => failures.push(error));
-    const changes = follower.changes.splice(0);
+    const isDone = await follower.advance(wait, seen.head).catch((error) => failures.push(error));
+    const changes = follower.changes
+      .splice(0)
+      .map((change) => ({ ...change, update: updateOf(decodeEvent(change.log)) }));
+    const updates = changes.filter((change) => change.update);
     const before = { expirations: cache.current, block: cache.block };
     const isReorganised = changes.some((change) => change.isUndone);
     if (isReorganised) cache.tip = undefined;
     // The logs are the first to know, and the reading may take a while.
-    for (const { update, isUndone } of changes) cache.note(update, isUndone);
-    await cache.sync(node, undefined, seen).catch((error) => failures.push(error));
+    for (const { update, isUndone } of changes) if (update) cache.note(update, isUndone);
+    await cache.sync(wait, undefined, seen).catch((error) => failures.push(error));
 
     let shown = before.expirations;
     for (const change of changes) {
-      const { permissions, expiry, blockNumber } = change.update;
-      if (!isReorganised && blockNumber > before.block) {
-        shown = Object.freeze({ ...shown, ...allAt(permissions, expiry) });
-        this.replayed = change === changes.at(-1) ? undefined : shown;
+      const { update } = change;
+      if (update && !isReorganised && update.blockNumber > before.block) {
+        shown = Object.freeze({ ...shown, ...allAt(update.permissions, update.expiry) });
+        this.replayed = change === updates.at(-1) ? undefined : shown;
       }
-      await polling.report(change);
+      await report(change);
       this.replayed = undefined;
     }
     if (failures.length > 0) throw failures[0];
-    return follower.isCatchingUp;
+    return isDone === true;
   }
 }

@@ -13,9 +13,9 @@ export class Stopwatch {
 
 /** The chain's time as it was read, and what has passed since. */
 export class ChainClock {
-  private constructor(
+  constructor(
     readonly milliseconds: number,
-    readonly since: Stopwatch,
+    readonly since = new Stopwatch(),
   ) {}
 
   static async read(getSeconds: () => Promise<bigint>): Promise<ChainClock> {
