@@ -1,6 +1,7 @@
 // The PermissionNames contract, which keeps what each published permission is the hash of.
 
 import {
+  type Account,
   type Address,
   type Client,
   decodeFunctionResult,
@@ -10,10 +11,11 @@ import {
   keccak256,
   parseAbi,
   size,
+  toEventSelector,
 } from "viem";
-import { waitForTransactionReceipt, writeContract } from "viem/actions";
+import { writeContract } from "viem/actions";
 import { getAction } from "viem/utils";
-import { parseAddress } from "../core/input.js";
+import { parseAddress, requireKnownOptions } from "../core/input.js";
 import { accountOf } from "../core/options.js";
 import { type Permission, parsePermissions } from "../core/permissions.js";
 import {
@@ -23,14 +25,21 @@ import {
   parseDescription,
   readPreimage,
 } from "../core/preimage.js";
+import { releases } from "../core/releases.js";
 import { invalid, RegistryError } from "../error.js";
+import { newestBlock } from "../rpc/blocks.js";
 import { call } from "../rpc/call.js";
-import type { WaitOptions } from "../rpc/deadline.js";
+import { bounded, type WaitOptions } from "../rpc/deadline.js";
+import type { LogFilter } from "../rpc/logs.js";
+import { nodeOf } from "../rpc/node.js";
+import { followTransaction, type ReceiptOptions } from "../rpc/receipt.js";
+import { hideSecrets } from "../rpc/secrets.js";
 
-const abi = parseAbi([
+const abi = /* @__PURE__ */ parseAbi([
   "function publish(bytes preimage) returns (bytes32 permission)",
   "function preimagesOf(bytes32[] permissions) view returns (bytes[])",
 ]);
+const PUBLISHED = /* @__PURE__ */ toEventSelector("Published(bytes32,bytes)");
 const LONGEST_PREIMAGE = 4_096;
 /** So many of the longest preimages take under half of the gas that nodes allow a call. */
 const NAMES_IN_ONE_CALL = 64;
@@ -46,7 +55,9 @@ export interface GetPermissionNamesOptions extends NamesOptions {
 }
 
 /** Options of `publishPermission`. */
-export interface PublishPermissionOptions extends NamesOptions {
+export interface PublishPermissionOptions extends NamesOptions, ReceiptOptions {
+  /** The sender. Defaults to the client's account. */
+  account?: Account | Address | undefined;
   /** A text that `describePermission` reads. */
   permission: string;
 }
@@ -55,7 +66,14 @@ export interface PublishPermissionOptions extends NamesOptions {
  * What the published ones among `permissions` mean. Each answer is hashed first, so neither the
  * contract nor the node can give a false name. A chain without the contract has no names.
  */
-export async function getPermissionNames(
+export function getPermissionNames(
+  client: Client,
+  options: GetPermissionNamesOptions,
+): Promise<Record<Permission, PermissionDescription>> {
+  return bounded(options, (within) => readNames(client, within));
+}
+
+async function readNames(
   client: Client,
   options: GetPermissionNamesOptions,
 ): Promise<Record<Permission, PermissionDescription>> {
@@ -82,6 +100,14 @@ export async function publishPermission(
   client: Client,
   options: PublishPermissionOptions,
 ): Promise<Hash[]> {
+  requireKnownOptions(options, [
+    "permission",
+    "account",
+    "namesAddress",
+    "timeout",
+    "signal",
+    "receiptTimeout",
+  ]);
   const preimages = encodePreimages(parseDescription("permission", options.permission));
   if (preimages.some((bytes) => size(bytes) > LONGEST_PREIMAGE)) {
     throw invalid(
@@ -89,21 +115,65 @@ export async function publishPermission(
       `is over ${LONGEST_PREIMAGE} bytes, the most that can be published`,
     );
   }
-  const address = namesAddress(client, options);
-  const account = accountOf(client, {});
   const hashes = preimages.map((bytes) => keccak256(bytes));
-  const published = await readPreimages(client, options, hashes);
-  if (!published) throw invalid("namesAddress", `${address} has no PermissionNames contract`);
-  const sent: Hash[] = [];
-  for (const bytes of preimages.filter((one) => !published.has(keccak256(one)))) {
-    const request = { abi, address, account, functionName: "publish", args: [bytes] };
-    const hash = await getAction(client, writeContract, "writeContract")(request as never);
-    const { blockNumber, transactionHash } = await waitForTransactionReceipt(client, { hash });
-    const shown = await readPreimages(client, { ...options, blockNumber }, [keccak256(bytes)]);
-    if (!shown?.size) throw new RegistryError("Reverted", `${hash} published nothing.`, { hash });
-    sent.push(transactionHash);
-  }
-  return sent;
+  return bounded(options, async (within) => {
+    const published = await readPreimages(client, within, hashes);
+    if (!published)
+      throw invalid(
+        "namesAddress",
+        `${namesAddress(client, within)} has no PermissionNames contract`,
+      );
+    const sent: Hash[] = [];
+    for (const bytes of preimages) {
+      if (!published.has(keccak256(bytes))) sent.push(await publish(client, within, bytes));
+    }
+    return sent;
+  });
+}
+
+async function publish(
+  client: Client,
+  options: PublishPermissionOptions,
+  bytes: Hex,
+): Promise<Hash> {
+  const [address, account] = [namesAddress(client, options), accountOf(client, options)];
+  const permission = keccak256(bytes);
+  const blockNumber = await newestBlock(client, options);
+  const request = {
+    abi,
+    address,
+    account,
+    chain: client.chain ?? null,
+    functionName: "publish",
+    args: [bytes],
+  };
+  const hash = await getAction(
+    client,
+    writeContract,
+    "writeContract",
+  )(request as never).catch((error) => {
+    throw hideSecrets(client, error);
+  });
+  const trace: LogFilter = {
+    address,
+    events: [PUBLISHED],
+    accepts: ({ topics }) => topics[1] === permission,
+  };
+  const sent = {
+    hash,
+    from: account.address,
+    blockNumber,
+    trace: account.type === "json-rpc" ? trace : undefined,
+  };
+  return followTransaction<Hash>(client, options, sent, async (receipt, _, wait) => {
+    const at = { ...wait, namesAddress: address, blockNumber: receipt.blockNumber };
+    if ((await readPreimages(client, at, [permission]))?.size) return receipt.transactionHash;
+    return new RegistryError(
+      "Reverted",
+      `The transaction ${receipt.transactionHash} published nothing.`,
+      { hash },
+    );
+  });
 }
 
 /** The published preimages by their own hashes; undefined where no contract answers. */
@@ -132,8 +202,8 @@ async function readPreimages(
   return preimages;
 }
 
-function namesAddress({ chain }: Client, options: NamesOptions): Address {
-  const contract = chain?.contracts?.permissionNames;
+function namesAddress(client: Client, options: NamesOptions): Address {
+  const contract = nodeOf(client).chain?.contracts?.permissionNames;
   const ofChain = contract && "address" in contract ? contract.address : undefined;
-  return parseAddress("namesAddress", options.namesAddress ?? ofChain);
+  return parseAddress("namesAddress", options.namesAddress ?? ofChain ?? releases.standard.names);
 }

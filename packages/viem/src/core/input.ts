@@ -84,3 +84,19 @@ export function parseOrigin(value: unknown = DEFAULT_ORIGIN): string {
   if (typeof value !== "string") throw invalid("origin", `must be a string, not ${typeof value}`);
   return value;
 }
+
+/** Refuses options that are no object, or have a name that is not in `known`. */
+export function requireKnownOptions(options: unknown, known: readonly string[]): void {
+  if (typeof options !== "object" || !options) throw invalid("options", "must be an object");
+  for (const [name, value] of Object.entries(options)) {
+    if (value === undefined || known.includes(name)) continue;
+    // A long name may be a secret in the wrong place.
+    throw invalid(name.slice(0, 24), `is not an option here. The options are ${known.join(", ")}`);
+  }
+}
+
+/** Refuses what is not a viem client. */
+export function requireClient(client: unknown): void {
+  const { request, transport } = (client ?? {}) as { request?: unknown; transport?: unknown };
+  if (typeof request !== "function" || !transport) throw invalid("client", "must be a viem client");
+}
