@@ -29,12 +29,19 @@ export type RegistryErrorCode =
   | "Replaced"
   /** The `gas` option is too low. Nothing was sent. */
   | "OutOfGas"
-  /** A revocation was mined, and the key still has a valid permission. */
+  /** After a revocation or a logout, the key still has a valid permission. */
   | "StillAuthorized"
   /** A smart wallet signed before it was deployed. */
   | "WalletNotDeployed"
   /** The call failed. Once it is mined, `args.reason` may be `OutOfGas` or `NoEffect`. */
   | "Reverted"
+  /** A session's storage can't be read, or does not keep the key. */
+  | "StorageFailed"
+  /** A session's relay refused a message, or could not be reached. `args.status` is its HTTP status. */
+  | "RelayFailed"
+  // The verifier's refusals, which are those of Solidity's `SessionKeys`.
+  | "ZeroWallet"
+  | "MalformedSignature"
   | "PermissionNotGranted"
   | "SessionKeyExpired"
   // The contract's custom errors.

@@ -166,6 +166,8 @@ export { withRetry } from "./rpc/client.js";
 export { getChainTime } from "./rpc/clock.js";
 export type { WaitOptions } from "./rpc/deadline.js";
 export { type WatchedRead, type WatchReadOptions, watchRead } from "./rpc/watch-read.js";
+export * from "./server/index.js";
+export * from "./session/index.js";
 export {
   type FromSecp256k1Options,
   fromSecp256k1,

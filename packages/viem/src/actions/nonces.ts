@@ -11,7 +11,9 @@ import type { Domain } from "../core/typed-data.js";
 import { withRetry } from "../rpc/client.js";
 import type { WaitOptions } from "../rpc/deadline.js";
 import { nodeOf } from "../rpc/node.js";
+import { isStoppedFront } from "./diagnose.js";
 import { read, reading } from "./read.js";
+import { StoredIndex } from "./storage.js";
 
 /** The nonces that a key's next signed calls must carry. A login nonce can pass 2^64. */
 export interface Nonces {
@@ -28,6 +30,20 @@ export async function getNonces(
     read(client, at, "nonces", parseKey(options)),
   );
   return { loginNonce, revocationNonce };
+}
+
+/** A key's revocation nonce. Behind a front it can be read while the program is stopped, too. */
+export async function getRevocations(
+  client: Client,
+  at: KeyOptions & { blockNumber: bigint },
+): Promise<bigint> {
+  try {
+    return (await getNonces(client, at)).revocationNonce;
+  } catch (error) {
+    if (!isStoppedFront(error)) throw error;
+    const [wallet, key] = parseKey(at);
+    return new StoredIndex(client, at, wallet).revocationsOf(key);
+  }
 }
 
 /** The domain that the registry reports. */

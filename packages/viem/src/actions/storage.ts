@@ -33,6 +33,7 @@ const WALKER = concat([
 /** A key's record. */
 interface KeyRecord {
   key: Address;
+  revocations: bigint;
   sharedList: bigint;
   held: bigint;
   ownLength: bigint;
@@ -82,6 +83,11 @@ export class StoredIndex {
       (lists[i] ?? []).filter((_, position) => expiries[position]),
       expiries.filter(Boolean),
     ]);
+  }
+
+  /** The key's revocation nonce. */
+  async revocationsOf(key: Address): Promise<bigint> {
+    return (await this.#record(key)).revocations;
   }
 
   async #entries(key: Address): Promise<Permission[]> {
@@ -141,6 +147,7 @@ function unpack(key: Address, packed: bigint): KeyRecord {
   const bits = (from: bigint, count: number): bigint => BigInt.asUintN(count, packed >> from);
   return {
     key,
+    revocations: bits(0n, 40),
     sharedList: bits(40n, 32),
     held: bits(72n, 11),
     ownLength: bits(83n, 11),

@@ -1,0 +1,4 @@
+export type { SessionOptions } from "./options.js";
+export { createSession, type Session } from "./session.js";
+export type { SessionState, SessionStatus } from "./state.js";
+export type { SessionStorage } from "./storage.js";
