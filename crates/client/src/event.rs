@@ -11,7 +11,10 @@ use alloy::{
 
 use crate::{
     Expiry, Permission,
-    abi::ISessionKeyRegistry::{AuthorizationsRevoked, AuthorizationsUpdated_0 as Updated},
+    abi::ISessionKeyRegistry::{
+        AuthorizationsRevoked, AuthorizationsUpdated_0 as Updated, SignedLoginsCancelled,
+    },
+    rpc::LogQuery,
     text::printable,
 };
 
@@ -39,12 +42,35 @@ pub struct Event {
     pub change: Change,
 }
 
+/// A wallet has voided all the logins that it signed and nobody has sent.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Cancellation {
+    /// The block's number.
+    pub block: u64,
+    /// The transaction's hash.
+    pub transaction: B256,
+    /// The log's place in its block.
+    pub log_index: u64,
+    /// The wallet.
+    pub identity: Address,
+}
+
+/// Anything that the registry logs.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Activity {
+    /// A change to one key.
+    Key(Event),
+    /// A cancellation, which names no key.
+    Cancellation(Cancellation),
+}
+
 /// An event, and when it happened.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct TimedEvent {
+pub struct TimedEvent<E = Event> {
     /// The event.
-    pub event: Event,
+    pub event: E,
     /// Its block's time, in Unix seconds.
     pub timestamp: u64,
 }
@@ -79,29 +105,73 @@ impl fmt::Display for Origin {
 pub struct EventFilter {
     /// Only this wallet's.
     pub identity: Option<Address>,
-    /// Only this key's.
+    /// Only this key's. Cancellations concern every key, and are kept if a wallet is named too.
     pub signer: Option<Address>,
 }
 
 impl EventFilter {
+    pub(crate) fn events(self, registry: Address) -> LogQuery {
+        self.query(registry, |activity| matches!(activity, Activity::Key(_)))
+    }
+
+    pub(crate) fn activity(self, registry: Address) -> LogQuery {
+        self.query(registry, |_| true)
+    }
+
+    pub(crate) fn query(
+        self,
+        registry: Address,
+        keep: impl Fn(&Activity) -> bool + Send + Sync + 'static,
+    ) -> LogQuery {
+        LogQuery::new(registry, self.topics(), move |log| {
+            Activity::from_log(registry, log).is_some_and(|one| self.matches(&one) && keep(&one))
+        })
+    }
+
     /// The part that a node can apply. The key is not a topic of [`Updated`].
-    pub(crate) fn for_node(self, registry: Address) -> Filter {
-        let topics = vec![Updated::SIGNATURE_HASH, AuthorizationsRevoked::SIGNATURE_HASH];
-        let filter = Filter::new().address(registry).event_signature(topics);
+    pub(crate) fn topics(self) -> Filter {
+        let filter = Filter::new().event_signature(vec![
+            Updated::SIGNATURE_HASH,
+            AuthorizationsRevoked::SIGNATURE_HASH,
+            SignedLoginsCancelled::SIGNATURE_HASH,
+        ]);
         match self.identity {
             Some(identity) => filter.topic1(identity.into_word()),
             None => filter,
         }
     }
 
-    pub(crate) fn matches(self, event: &Event) -> bool {
-        self.identity.is_none_or(|identity| identity == event.identity)
-            && self.signer.is_none_or(|signer| signer == event.signer)
+    fn matches(self, activity: &Activity) -> bool {
+        let (identity, is_of_key) = match activity {
+            Activity::Key(event) => (event.identity, self.signer == Some(event.signer)),
+            Activity::Cancellation(one) => (one.identity, self.identity.is_some()),
+        };
+        self.identity.is_none_or(|own| own == identity) && (self.signer.is_none() || is_of_key)
+    }
+}
+
+impl Activity {
+    /// Decodes a mined log of the registry at that address. `None` for any other log.
+    pub fn from_log(registry: Address, log: &Log) -> Option<Self> {
+        let event = Event::from_log(registry, log).map(Self::Key);
+        event.or_else(|| Cancellation::from_log(registry, log).map(Self::Cancellation))
+    }
+}
+
+impl Cancellation {
+    pub(crate) fn from_log(registry: Address, log: &Log) -> Option<Self> {
+        let [SignedLoginsCancelled::SIGNATURE_HASH, identity] = *log.topics() else { return None };
+        (log.address() == registry && !log.removed).then_some(Self {
+            block: log.block_number?,
+            transaction: log.transaction_hash?,
+            log_index: log.log_index?,
+            identity: Address::from_word(identity),
+        })
     }
 }
 
 impl Event {
-    /// Decodes a mined log of the registry at that address. `None` for any other log.
+    /// Decodes a mined log about a key, of the registry at that address. `None` for any other log.
     pub fn from_log(registry: Address, log: &Log) -> Option<Self> {
         if log.address() != registry || log.removed {
             return None;
@@ -121,12 +191,6 @@ impl Event {
             signer,
             change,
         })
-    }
-
-    /// Whether it is the same change by the same transaction, in whichever block.
-    pub(crate) fn is_same_as(&self, other: &Self) -> bool {
-        (self.transaction, self.identity, self.signer, &self.change)
-            == (other.transaction, other.identity, other.signer, &other.change)
     }
 }
 

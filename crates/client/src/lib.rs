@@ -3,6 +3,7 @@
 //! - [`Registry`] has every function of the contract, with listing, history and watching.
 //! - [`SessionKey`] is the app's side: a key that knows what it may do.
 //! - [`program::Program`] deploys the Stylus program and keeps it running.
+//! - [`rpc`] is the layer under all three, which deals with nodes that fail and lag.
 //!
 //! `docs/rust.md` is the guide.
 
@@ -12,12 +13,12 @@ mod error;
 mod event;
 mod expiry;
 mod failure;
-mod node;
 mod nonces;
 mod permission;
 mod permission_names;
 mod preimage;
 pub mod program;
+mod receipt;
 mod registry;
 mod safe;
 mod session_key;
@@ -26,19 +27,20 @@ mod signed;
 pub mod text;
 mod type_string;
 mod typed_data;
-mod url;
 
 pub use calls::{Call, Calls};
 pub use error::{Error, ParseError, Result};
 pub use event::*;
 pub use expiry::Expiry;
+#[allow(deprecated, reason = "it is a released name")]
 pub use failure::Failure;
-pub use node::{Cost, Options, Receipt, chain_time};
 pub use nonces::{NonceStanding, Nonces};
 pub use permission::{Permission, fwss};
 pub use permission_names::PermissionNames;
 pub use preimage::Preimage;
+pub use receipt::Receipt;
 pub use registry::*;
 pub use safe::Safe;
 pub use session_key::*;
+pub use session_key_rpc::{self as rpc, Cost, ErrorClass, Options};
 pub use signed::{Login, RevokeKey, Signed, domain};

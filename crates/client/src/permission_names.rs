@@ -11,8 +11,7 @@ use alloy::{
 };
 
 use crate::{
-    Call, Cost, Error, Options, Permission, Preimage, Receipt, Result, node::Node,
-    program::STANDARD,
+    Call, Cost, Error, Options, Permission, Preimage, Receipt, Result, program::STANDARD, rpc::Node,
 };
 
 sol! {
@@ -77,7 +76,7 @@ impl<P: Provider<N>, N: Network> PermissionNames<P, N> {
     pub async fn publish(&self, preimages: &[Preimage]) -> Result<Vec<Receipt>> {
         let mut receipts = Vec::new();
         for (_, call) in self.plan_publish(preimages).await? {
-            receipts.push(self.node.send(self.request(&call)).await?);
+            receipts.push(self.node.send(self.request(&call)).await?.into());
         }
         if !self.plan_publish(preimages).await?.is_empty() {
             return Err(Error::BadAnswer { request: preimagesOfCall::SIGNATURE });
@@ -109,7 +108,7 @@ impl<P: Provider<N>, N: Network> PermissionNames<P, N> {
 
     /// What one of the planned calls would cost.
     pub async fn cost(&self, call: &Call) -> Result<Cost> {
-        self.node.cost(&self.request(call)).await
+        Ok(self.node.cost(&self.request(call)).await?)
     }
 
     fn request(&self, call: &Call) -> N::TransactionRequest {
@@ -124,11 +123,12 @@ impl<P: Provider<N>, N: Network> PermissionNames<P, N> {
         let call = |some: &[B256]| preimagesOfCall { permissions: some.to_vec() };
         let calls: Vec<_> = hashes.chunks(PERMISSIONS_PER_CALL).map(call).collect();
         let block = self.node.head().await?;
-        let answers = match self.node.read_all_at(self.address, &calls, block).await {
-            // An address without code answers with nothing.
-            Err(Error::BadAnswer { .. }) => Vec::new(),
-            answers => answers?.concat(),
-        };
+        let answers =
+            match self.node.read_all_at(self.address, &calls, block).await.map_err(Error::from) {
+                // An address without code answers with nothing.
+                Err(Error::BadAnswer { .. }) => Vec::new(),
+                answers => answers?.concat(),
+            };
         let proven = |(hash, bytes): (B256, Bytes)| {
             let preimage = Preimage::from_bytes(&bytes).filter(|_| keccak256(&bytes) == hash)?;
             Some((Permission(hash), preimage))

@@ -13,7 +13,7 @@ use alloy::{
 use futures_util::future::try_join;
 use serde_json::{Value, json};
 
-use crate::{Options, Result, node::Node, typed_data::typed_data};
+use crate::{Options, Result, rpc::Node, typed_data::typed_data};
 
 sol! {
     function getOwners() external view returns (address[]);

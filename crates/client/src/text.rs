@@ -7,7 +7,7 @@ use icu_properties::props::{
 };
 
 use crate::ParseError;
-pub use crate::url::hide_url;
+pub use crate::rpc::hide_url;
 
 /// A pattern of no dots: a symbol to Unicode, and a blank on the screen.
 const BRAILLE_BLANK: char = '\u{2800}';

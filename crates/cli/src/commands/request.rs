@@ -125,7 +125,7 @@ impl Request<'_> {
                     ensure!(self.expiry.is_valid_at(now), "no wallet granted it before {time}");
                     is_failing = false;
                 }
-                Err(error) if !error.is_passing() => return Err(error.into()),
+                Err(error) if !error.is_transient() => return Err(error.into()),
                 Err(_) if is_failing => {}
                 Err(error) => {
                     note(&format!("warning: {}; still trying", failure::describe(&error.into())));

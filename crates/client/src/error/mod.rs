@@ -1,6 +1,6 @@
 //! What can go wrong, each in one line that is safe to print.
 
-mod decode;
+mod convert;
 mod words;
 
 use alloy::{
@@ -8,9 +8,9 @@ use alloy::{
     sol_types::SolInterface,
     transports::TransportError,
 };
-use words::{describe_revert, describe_rpc, ether, why_missing};
+use words::{describe_revert, ether, why_missing};
 
-use crate::{Expiry, Failure, Permission, program::State};
+use crate::{ErrorClass, Expiry, Permission, program::State, rpc, text::excerpt};
 
 /// The result of anything that talks to a node.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -101,7 +101,7 @@ pub enum Error {
     )]
     StubCacheManager { address: Address },
 
-    #[error("the sender has too little ether for this transaction and its gas")]
+    #[error("{}", rpc::Error::InsufficientFunds)]
     InsufficientFunds,
     /// `InsufficientFunds` with its amounts in wei, where the options ask for them.
     #[error(
@@ -109,12 +109,14 @@ pub enum Error {
         ether(.balance), ether(.need)
     )]
     LacksFunds { address: Address, balance: U256, need: U256 },
-    #[error("the provider has no wallet to send from")]
+    #[error("{}", rpc::Error::NoWallet)]
     NoWallet,
-    #[error("other transactions of the sender took this one's nonce, so it was not carried out")]
+    #[error("{}", rpc::Error::NonceLost)]
     NonceLost,
-    #[error("this needs more gas than one transaction may use: send it in parts")]
+    #[error("{}", rpc::Error::TooMuchGas)]
     TooMuchGas,
+    #[error("{}", rpc::Error::OutOfGas { limit: *.limit })]
+    OutOfGas { limit: u64 },
     /// A revert that this library has no name for. Nothing was sent.
     #[error("the call reverted {}", describe_revert(.data))]
     Reverted { data: Bytes },
@@ -124,7 +126,21 @@ pub enum Error {
         .cause.as_ref().map(|cause| format!(": {cause}")).unwrap_or_default()
     )]
     TransactionReverted { hash: B256, cause: Option<Box<Error>> },
-    #[error("transaction {hash} was sent and has no receipt yet: it may still go through")]
+    #[error(
+        "transaction {hash} was mined, but the registry's log does not show the call: it failed \
+         inside the wallet's own transaction"
+    )]
+    NoEffect { hash: B256 },
+    #[error(
+        "transaction {hash} was mined, but the key can't be read to confirm it is revoked: {cause}"
+    )]
+    Unverified { hash: B256, cause: Box<Error> },
+    #[error(
+        "the key {signer} still holds {} after the revocation: the wallet must revoke that by name",
+        excerpt(&Vec::from_iter(.permissions.iter().map(Permission::to_string)).join(", "))
+    )]
+    StillAuthorized { signer: Address, permissions: Vec<Permission> },
+    #[error("{}", rpc::Error::Unconfirmed { hash: *.hash })]
     Unconfirmed { hash: B256 },
     #[error("transaction {hash} was sent and may be mined, but its receipt can't be read: {cause}")]
     UnreadableReceipt { hash: B256, cause: Box<Error> },
@@ -134,7 +150,7 @@ pub enum Error {
         .hash.map_or("the transaction".to_owned(), |hash| format!("transaction {hash}"))
     )]
     Unacknowledged { hash: Option<B256>, cause: Box<Error> },
-    #[error("the node is behind: it lacks block {needed} so far")]
+    #[error("{}", rpc::Error::Behind { needed: *.needed })]
     Behind { needed: u64 },
     #[error("the node does not tell the chain's time, so no expiry can be judged: {cause}")]
     NoClock { cause: Box<Error> },
@@ -144,31 +160,33 @@ pub enum Error {
     Signer(alloy::signers::Error),
     #[error("the node's answer to {request} makes no sense")]
     BadAnswer { request: &'static str },
-    #[error("{}", describe_rpc(.0))]
+    #[error("{}", excerpt(&rpc::describe(.0)))]
     Rpc(TransportError),
 }
 
 impl Error {
-    /// Whether to try again, to ask for less, or to give up. The library has already waited out a
-    /// passing failure for as long as its timeout allows.
-    pub fn failure(&self) -> Failure {
+    /// What it means for the next request. The library has already waited out a transient failure
+    /// for as long as its timeout allows.
+    pub fn class(&self) -> ErrorClass {
         match self {
-            Self::Rpc(error) => Failure::of(error),
-            Self::Behind { .. } => Failure::Passing,
-            Self::TooMuchGas => Failure::TooLarge,
-            _ => Failure::Refused,
+            Self::Rpc(error) => rpc::classify(error),
+            Self::Behind { .. } => ErrorClass::Transient,
+            Self::Reverted { .. } => ErrorClass::Reverted,
+            Self::TooMuchGas | Self::OutOfGas { .. } => ErrorClass::OutOfGas,
+            Self::InsufficientFunds | Self::LacksFunds { .. } => ErrorClass::InsufficientFunds,
+            _ => ErrorClass::Refused,
         }
     }
 
     /// Whether the same request may work later.
-    pub fn is_passing(&self) -> bool {
-        self.failure() == Failure::Passing
+    pub fn is_transient(&self) -> bool {
+        self.class() == ErrorClass::Transient
     }
 
     /// Whether the node judged the request. Nodes report a halted call in too many ways to list.
     pub(crate) fn is_from_node(&self) -> bool {
         let is_answer = matches!(self, Self::Rpc(error) if error.is_error_resp());
-        self.is_refusal() || (is_answer && !self.is_passing())
+        self.is_refusal() || (is_answer && !self.is_transient())
     }
 
     /// Whether the call ran, or found no code to run, and gave no usable answer.
@@ -190,6 +208,16 @@ impl Error {
             Self::Reverted { data } => E::abi_decode(data).ok(),
             _ => None,
         }
+    }
+}
+
+impl rpc::Classify for Error {
+    fn class(&self) -> ErrorClass {
+        self.class()
+    }
+
+    fn transport_error(&self) -> Option<&TransportError> {
+        if let Self::Rpc(error) = self { Some(error) } else { None }
     }
 }
 

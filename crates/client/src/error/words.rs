@@ -3,13 +3,9 @@
 use alloy::{
     primitives::{Bytes, U256, utils::format_ether},
     sol_types::{Revert, SolError},
-    transports::{RpcError, TransportError},
 };
 
-use crate::{
-    Failure,
-    text::{excerpt, hide_url},
-};
+use crate::text::excerpt;
 
 pub(super) fn why_missing(function: &str) -> &'static str {
     match function {
@@ -30,19 +26,5 @@ pub(super) fn describe_revert(data: &Bytes) -> String {
         Ok(revert) => format!("with \"{}\"", excerpt(&revert.reason)),
         Err(_) if data.is_empty() => "and gave no reason".to_owned(),
         Err(_) => format!("with {}", excerpt(&data.to_string())),
-    }
-}
-
-pub(super) fn describe_rpc(error: &TransportError) -> String {
-    let excerpt = |text: &str| excerpt(&hide_url(text, ""));
-    match error {
-        RpcError::ErrorResp(answer) if Failure::of(error) == Failure::Passing => {
-            format!("the node is busy or behind: {}", excerpt(&answer.message))
-        }
-        RpcError::ErrorResp(answer) => format!("the node refused: {}", excerpt(&answer.message)),
-        RpcError::DeserError { text, .. } => {
-            format!("the answer is not that of an Ethereum node: {}", excerpt(text))
-        }
-        other => excerpt(&other.to_string()),
     }
 }

@@ -42,7 +42,7 @@ impl<P: Provider<N>, N: Network> Program<P, N> {
         }
         let program = status.program;
         let as_owner =
-            self.node.request(ARB_WASM_CACHE, &ArbWasmCache::cacheProgramCall { program });
+            self.node.tx_request(ARB_WASM_CACHE, &ArbWasmCache::cacheProgramCall { program });
         // A bid costs money, so a passing failure must not lead to one.
         let ready = match self.ready(as_owner).await {
             Err(error) if error.is_from_node() => self.bidding(program, bid).await,
@@ -58,19 +58,24 @@ impl<P: Provider<N>, N: Network> Program<P, N> {
         let (node, block) = (&self.node, self.node.head().await?);
         let managers = node.read_at(ARB_WASM_CACHE, &ArbWasmCache::allCacheManagersCall, block);
         let manager = *managers.await?.last().ok_or(Error::NoCacheManager)?;
-        let minimum =
-            match node.read_at(manager, &CacheManager::getMinBidCall { program }, block).await {
-                // A stub would also take a bid, keep the ether and cache nothing.
-                Err(Error::BadAnswer { .. }) => {
-                    return Err(Error::StubCacheManager { address: manager });
-                }
-                minimum => U256::from(minimum?),
-            };
+        let minimum = match node
+            .read_at(manager, &CacheManager::getMinBidCall { program }, block)
+            .await
+            .map_err(Error::from)
+        {
+            // A stub would also take a bid, keep the ether and cache nothing.
+            Err(Error::BadAnswer { .. }) => {
+                return Err(Error::StubCacheManager { address: manager });
+            }
+            minimum => U256::from(minimum?),
+        };
         if bid < minimum {
             return Err(Error::BidTooLow { minimum });
         }
-        self.ready(node.request(manager, &CacheManager::placeBidCall { program }).with_value(bid))
-            .await
+        self.ready(
+            node.tx_request(manager, &CacheManager::placeBidCall { program }).with_value(bid),
+        )
+        .await
     }
 }
 

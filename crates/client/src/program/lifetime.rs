@@ -12,7 +12,7 @@ use super::{
     precompiles::{ARB_WASM, ArbWasm, ArbWasm::ArbWasmErrors},
     step::{Ready, explain},
 };
-use crate::{Error, Receipt, Result, node::MAX_TRANSACTION_GAS};
+use crate::{Error, Receipt, Result, rpc::MAX_TRANSACTION_GAS};
 
 /// 0.001 ETH, about ten times the registry's usual data fee. The chain returns what it does not take.
 pub const DEFAULT_MAX_DATA_FEE: U256 = uint!(1_000_000_000_000_000_U256);
@@ -57,7 +57,7 @@ impl<P: Provider<N>, N: Network> Program<P, N> {
     }
 
     pub(super) fn activation_request(&self, program: Address, fee: U256) -> N::TransactionRequest {
-        self.node.request(ARB_WASM, &ArbWasm::activateProgramCall { program }).with_value(fee)
+        self.node.tx_request(ARB_WASM, &ArbWasm::activateProgramCall { program }).with_value(fee)
     }
 
     async fn activation(&self, max_data_fee: U256) -> Result<Option<Ready<N>>> {
@@ -87,7 +87,7 @@ impl<P: Provider<N>, N: Network> Program<P, N> {
 
     async fn renewal(&self, max_data_fee: U256) -> Result<Ready<N>> {
         let codehash = self.require_active().await?.code.hash();
-        let request = self.node.request(ARB_WASM, &ArbWasm::codehashKeepaliveCall { codehash });
+        let request = self.node.tx_request(ARB_WASM, &ArbWasm::codehashKeepaliveCall { codehash });
         self.ready(request.with_value(max_data_fee)).await.map_err(decode)
     }
 }

@@ -7,7 +7,7 @@ use alloy::{
 };
 
 use super::{Code, Front, Program, front};
-use crate::{Error, Result, abi::ISessionKeyRegistry::authorizationExpiryCall};
+use crate::{Error, Result, abi::ISessionKeyRegistry::authorizationExpiryCall, rpc};
 
 pub(super) struct Located {
     pub(super) program: Address,
@@ -55,7 +55,7 @@ impl<P: Provider<N>, N: Network> Program<P, N> {
 
     /// Fails in passing where a later block has code and this one has none.
     async fn code_at(&self, address: Address, block: u64) -> Result<Bytes> {
-        let code = self.node.ask(|| self.node.provider.get_code_at(address).number(block)).await?;
+        let code = self.node.code_in(address, block.into()).await?;
         if code.is_empty() && !self.node.code(address).await?.is_empty() {
             return Err(Error::Behind { needed: block + 1 });
         }
@@ -70,9 +70,9 @@ impl<P: Provider<N>, N: Network> Program<P, N> {
 }
 
 /// `None` when the contract has no answer, which a failed request does not show.
-fn answer<T>(result: Result<T>) -> Result<Option<T>> {
+fn answer<T>(result: rpc::Result<T>) -> Result<Option<T>> {
     match result {
         Err(error) if error.is_from_node() => Ok(None),
-        other => other.map(Some),
+        other => Ok(Some(other?)),
     }
 }

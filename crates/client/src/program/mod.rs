@@ -30,7 +30,7 @@ pub use release::{Release, STANDARD, Standard};
 pub use status::{State, Status};
 pub use step::{Planned, Step};
 
-use crate::{Options, Receipt, Result, node::Node};
+use crate::{Options, Receipt, Result, rpc::Node};
 
 /// A Stylus program at an address, or behind the front at that address. Anyone may activate it,
 /// keep it alive or bid to cache it.

@@ -7,14 +7,14 @@ use alloy::{
     primitives::{Address, B256},
     providers::Provider,
 };
-use futures_util::try_join;
+use futures_util::{TryFutureExt, try_join};
 
 use super::{
     Code, Front, Program,
     locate::Located,
     precompiles::{ARB_WASM, ARB_WASM_CACHE, ArbWasm, ArbWasm::ArbWasmErrors, ArbWasmCache},
 };
-use crate::{Error, Result};
+use crate::{Error, Result, rpc};
 
 /// A chain pauses activation by asking more gas for it than a transaction can have.
 const PAUSED_ACTIVATION_GAS: u64 = 30_000_000;
@@ -113,8 +113,8 @@ impl<P: Provider<N>, N: Network> Program<P, N> {
         };
         let is_cached = ArbWasmCache::codehashIsCachedCall { codehash };
         let (stylus_version, cached, activation_paused) = try_join!(
-            self.node.read_at(ARB_WASM, &ArbWasm::stylusVersionCall, block),
-            self.node.read_at(ARB_WASM_CACHE, &is_cached, block),
+            self.node.read_at(ARB_WASM, &ArbWasm::stylusVersionCall, block).err_into(),
+            self.node.read_at(ARB_WASM_CACHE, &is_cached, block).err_into(),
             self.is_activation_paused(block),
         )?;
         Ok(Status {
@@ -140,7 +140,7 @@ impl<P: Provider<N>, N: Network> Program<P, N> {
         let (left_then, header, now) = answers.map_err(|error| match error.revert() {
             // Its code is active in this block, so the answer is from an older one.
             Some(ArbWasmErrors::ProgramNotActivated(_)) => Error::Behind { needed: block },
-            _ => error,
+            _ => error.into(),
         })?;
         let then = header.ok_or(Error::Behind { needed: block })?.timestamp;
         Ok(left_then.checked_sub(now.saturating_sub(then)))
@@ -173,19 +173,19 @@ impl<P: Provider<N>, N: Network> Program<P, N> {
     pub(super) async fn activation_surcharge(&self, block: u64) -> Result<u64> {
         match self.node.read_at(ARB_WASM, &ArbWasm::activationGasCall, block).await {
             Err(error) if error.is_refusal() => Ok(0),
-            other => other,
+            other => Ok(other?),
         }
     }
 }
 
 /// Reads the answer to `codehashVersion`.
-fn state(version: Result<u16>) -> Result<State> {
+fn state(version: rpc::Result<u16>) -> Result<State> {
     let Err(error) = version else { return Ok(State::Active) };
     match error.revert() {
         Some(ArbWasmErrors::ProgramNotActivated(_)) => Ok(State::NotActivated),
         Some(ArbWasmErrors::ProgramExpired(_)) => Ok(State::Expired),
         Some(ArbWasmErrors::ProgramNeedsUpgrade(e)) => Ok(State::Outdated { version: e.version }),
         _ if error.is_refusal() => Err(Error::NoStylus),
-        _ => Err(error),
+        _ => Err(error.into()),
     }
 }

@@ -60,7 +60,7 @@ impl<P: Provider<N>, N: Network> Program<P, N> {
     pub(super) async fn ready(&self, request: N::TransactionRequest) -> Result<Ready<N>> {
         // What this calls is known to exist, so a node that misses it is behind.
         let gas_limit = self.node.retry(|| async {
-            match self.node.gas_limit(&request).await {
+            match self.node.gas_limit(&request).await.map_err(Error::from) {
                 Err(error) if finds_no_program(&error) => {
                     Err(Error::Behind { needed: self.node.head().await? })
                 }
@@ -79,7 +79,7 @@ impl<P: Provider<N>, N: Network> Program<P, N> {
     }
 
     pub(super) async fn send(&self, ready: Ready<N>) -> Result<Receipt> {
-        self.node.send_with_gas(ready.request, ready.gas_limit).await
+        Ok(self.node.send_with_gas(ready.request, ready.gas_limit).await?.into())
     }
 
     pub(super) async fn create(&self, ready: Ready<N>) -> Result<(Address, Receipt)> {

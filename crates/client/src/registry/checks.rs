@@ -2,19 +2,16 @@
 
 use alloy::{
     network::Network,
-    primitives::{Address, U256},
+    primitives::Address,
     providers::Provider,
     sol_types::{Revert, SolCall, SolError},
 };
-use futures_util::future::try_join_all;
 
-use super::{Grant, Registry};
-use crate::{
-    Error, Expiry, Permission, Result, abi::ISessionKeyRegistry as abi, permission::hashes,
+use super::{
+    Grant, Registry,
+    expiries::{or_one_by_one, single_calls},
 };
-
-/// Calls made side by side, on a contract that takes one permission at a time.
-const SIDE_BY_SIDE: usize = 16;
+use crate::{Error, Expiry, Permission, Result, abi::ISessionKeyRegistry as abi};
 
 /// What a key may do now.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -42,10 +39,7 @@ impl<P: Provider<N>, N: Network> Registry<P, N> {
         signer: Address,
         permission: Permission,
     ) -> Result<Expiry> {
-        let call =
-            abi::authorizationExpiryCall { user: identity, signer, permission: permission.0 };
-        let [one, other] = self.read_twice(call, U256::is_zero).await?;
-        Ok(Expiry(one.min(other)))
+        Ok(self.bounded(self.expiries_one_by_one(identity, signer, &[permission])).await?[0])
     }
 
     /// The stored expiries of several permissions, in their order.
@@ -55,13 +49,11 @@ impl<P: Provider<N>, N: Network> Registry<P, N> {
         signer: Address,
         permissions: &[Permission],
     ) -> Result<Vec<Expiry>> {
-        let call =
-            abi::authorizationExpiriesCall { identity, signer, permissions: hashes(permissions) };
-        let [one, other] = self.read_twice(call, |all| all.iter().all(U256::is_zero)).await?;
-        if [one.len(), other.len()] != [permissions.len(); 2] {
-            return Err(Error::BadAnswer { request: abi::authorizationExpiriesCall::SIGNATURE });
-        }
-        Ok(one.into_iter().zip(other).map(|(one, other)| Expiry(one.min(other))).collect())
+        self.bounded(async {
+            let expiries = self.expiries_together(identity, signer, permissions).await;
+            self.explained(abi::authorizationExpiriesCall::SELECTOR, expiries).await
+        })
+        .await
     }
 
     /// The expiry of a permission that is valid now. Works on the Solidity contract too.
@@ -74,27 +66,30 @@ impl<P: Provider<N>, N: Network> Registry<P, N> {
         signer: Address,
         permission: Permission,
     ) -> Result<Expiry> {
-        let expiry = self.authorization_expiry(identity, signer, permission).await?;
-        Grant { permission, expiry }.check(self.now().await?)
+        let Checked { now, grants } = self.check_all(identity, signer, &[permission]).await?;
+        grants[0].check(now)
     }
 
-    /// All that it takes to judge several permissions. Works on the Solidity contract too.
+    /// All that it takes to judge several permissions, in as many requests as for one. Works on the
+    /// Solidity contract too.
     pub async fn check_all(
         &self,
         identity: Address,
         signer: Address,
         permissions: &[Permission],
     ) -> Result<Checked> {
-        let mut grants = Vec::new();
-        for some in permissions.chunks(SIDE_BY_SIDE) {
-            let mut reads = Vec::new();
-            for &permission in some {
-                reads.push(self.authorization_expiry(identity, signer, permission));
-            }
-            let pairs = some.iter().zip(try_join_all(reads).await?);
-            grants.extend(pairs.map(|(&permission, expiry)| Grant { permission, expiry }));
-        }
-        Ok(Checked { now: self.now().await?, grants })
+        self.bounded(async {
+            let together = match permissions.len() {
+                0 | 1 => None,
+                _ => or_one_by_one(self.expiries_together(identity, signer, permissions).await)?,
+            };
+            let expiries = match together {
+                Some(expiries) => expiries,
+                None => self.expiries_one_by_one(identity, signer, permissions).await?,
+            };
+            self.with_time(Grant::zip(permissions, expiries)).await
+        })
+        .await
     }
 
     /// Whether one permission is valid now.
@@ -104,12 +99,15 @@ impl<P: Provider<N>, N: Network> Registry<P, N> {
         signer: Address,
         permission: Permission,
     ) -> Result<bool> {
-        let is_valid = match self.check(identity, signer, permission).await {
-            Err(Error::NotGranted { .. } | Error::Expired { .. }) => false,
-            expiry => expiry.map(|_| true)?,
-        };
-        let call = abi::isAuthorizedCall { identity, signer, permission: permission.0 };
-        Ok(self.read(call).await? && is_valid)
+        self.bounded(async {
+            let is_valid = match self.check(identity, signer, permission).await {
+                Err(Error::NotGranted { .. } | Error::Expired { .. }) => false,
+                expiry => expiry.map(|_| true)?,
+            };
+            let call = abi::isAuthorizedCall { identity, signer, permission: permission.0 };
+            Ok(self.read(call).await? && is_valid)
+        })
+        .await
     }
 
     /// The contract's own check, as another contract would make it.
@@ -122,18 +120,22 @@ impl<P: Provider<N>, N: Network> Registry<P, N> {
         signer: Address,
         permission: Permission,
     ) -> Result<()> {
-        // Success is an empty answer, which an address without code gives too. This read fails there.
-        let expiry = self.authorization_expiry(identity, signer, permission).await?;
-        let call = abi::requireAuthorizedCall { identity, signer, permission: permission.0 };
-        let data = match self.read(call).await {
-            Ok(_) => return Grant { permission, expiry }.check(self.now().await?).map(drop),
+        let read = self.bounded(async {
+            // Success is an empty answer, which an address without code gives too. This fails there.
+            let checked = self.check_all(identity, signer, &[permission]).await?;
+            let call = abi::requireAuthorizedCall { identity, signer, permission: permission.0 };
+            Ok::<_, Error>((checked, self.read(call).await))
+        });
+        let (Checked { now, grants }, answer) = read.await?;
+        let data = match answer {
+            Ok(_) => return grants[0].check(now).map(drop),
             Err(Error::Reverted { data }) => data,
             Err(error) => return Err(error),
         };
         let reason = Revert::abi_decode(&data).map(|revert| revert.reason);
         Err(match reason.as_deref() {
             Ok("Permission not granted") => Error::NotGranted { permission },
-            Ok("Session key expired") => Error::Expired { permission, expiry },
+            Ok("Session key expired") => Error::Expired { permission, expiry: grants[0].expiry },
             _ => Error::Reverted { data },
         })
     }
@@ -145,27 +147,43 @@ impl<P: Provider<N>, N: Network> Registry<P, N> {
         signer: Address,
     ) -> Result<Option<Authorization>> {
         // The contract's function of this name would judge by a block's time, which may be old.
-        let mut grants = self
-            .grants_of(identity, signer)
-            .await
-            .map_err(|error| error.of_function("authorizations"))?;
-        let now = self.now().await?;
+        let read =
+            self.bounded(async { self.with_time(self.grants_of(identity, signer).await?).await });
+        let Checked { now, mut grants } =
+            read.await.map_err(|error| error.of_function("authorizations"))?;
         grants.retain(|grant| grant.expiry.is_valid_at(now));
         let permissions = grants.iter().map(|grant| grant.permission).collect();
         let earliest = grants.iter().map(|grant| grant.expiry).min();
         Ok(earliest.map(|expiry| Authorization { permissions, expiry }))
     }
 
-    /// The stored expiries in one block. Works on the Solidity contract too.
-    pub(crate) async fn expiries_at(
+    /// [`Self::check_all`] for a cache that polls: in three round trips while the node keeps up.
+    pub(crate) async fn poll_grants(
         &self,
         identity: Address,
         signer: Address,
         permissions: &[Permission],
-        block: u64,
-    ) -> Result<Vec<Expiry>> {
-        let call = |permission| abi::authorizationExpiryCall { user: identity, signer, permission };
-        let calls: Vec<_> = hashes(permissions).into_iter().map(call).collect();
-        Ok(self.read_all_at(&calls, block).await?.into_iter().map(Expiry).collect())
+    ) -> Result<Checked> {
+        self.bounded(async {
+            let head = self.node.claimed_head().await?;
+            if head < self.node.height() {
+                return self.check_all(identity, signer, permissions).await;
+            }
+            self.node.saw(head);
+            let calls = single_calls(identity, signer, permissions);
+            let expiries = self.read_all_at(&calls, head).await?;
+            self.with_time(Grant::zip(permissions, expiries.into_iter().map(Expiry))).await
+        })
+        .await
+    }
+
+    /// The time to judge these grants by.
+    pub(super) async fn time_for(&self, grants: &[Grant]) -> Result<u64> {
+        let expiries = Vec::from_iter(grants.iter().map(|grant| grant.expiry.0.saturating_to()));
+        Ok(self.node.time_to_judge(&expiries, None).await?)
+    }
+
+    async fn with_time(&self, grants: Vec<Grant>) -> Result<Checked> {
+        Ok(Checked { now: self.time_for(&grants).await?, grants })
     }
 }

@@ -13,6 +13,7 @@ use crate::{
     Error, Result,
     abi::ISessionKeyRegistry::{self as abi, ISessionKeyRegistryCalls, ISessionKeyRegistryErrors},
     program::Program,
+    rpc,
 };
 
 type Selector = [u8; 4];
@@ -25,7 +26,7 @@ const SOLIDITY_SELECTORS: [Selector; 4] = [
     abi::revokeCall::SELECTOR,
 ];
 
-/// The functions that a front answers without its program.
+/// The functions that every front answers without its program.
 const FRONT_SELECTORS: [Selector; 5] = [
     abi::authorizationExpiryCall::SELECTOR,
     abi::authorizationExpiriesCall::SELECTOR,
@@ -43,8 +44,12 @@ pub(super) const ANY_EXPIRY: abi::authorizationExpiryCall = abi::authorizationEx
 
 impl<P: Provider<N>, N: Network> Registry<P, N> {
     /// The outcome of a call to this function, with the cause in place of a bare failure.
-    pub(super) async fn explained<T>(&self, selector: Selector, outcome: Result<T>) -> Result<T> {
-        match outcome {
+    pub(super) async fn explained<T>(
+        &self,
+        selector: Selector,
+        outcome: rpc::Result<T>,
+    ) -> Result<T> {
+        match outcome.map_err(Error::from) {
             Ok(value) => Ok(value),
             Err(Error::TransactionReverted { hash, cause: Some(cause) }) => {
                 let cause = Some(Box::new(self.explain(selector, *cause).await));
@@ -66,7 +71,7 @@ impl<P: Provider<N>, N: Network> Registry<P, N> {
         match Box::pin(self.diagnose(selector, error.is_refusal())).await {
             Ok(cause) => cause.unwrap_or(error),
             // The cause is not known, and trying again would find it.
-            Err(failure) if failure.is_passing() && !has_reason => failure,
+            Err(failure) if failure.is_transient() && !has_reason => failure,
             Err(_) => error,
         }
     }
@@ -106,7 +111,7 @@ impl<P: Provider<N>, N: Network> Registry<P, N> {
         match self.node.read_at(self.address, call, self.node.head().await?).await {
             Ok(_) => Ok(true),
             Err(error) if error.is_refusal() => Ok(false),
-            Err(error) => Err(error),
+            Err(error) => Err(error.into()),
         }
     }
 }

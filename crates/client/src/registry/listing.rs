@@ -5,10 +5,13 @@ use alloy::{
     primitives::{Address, U256},
     providers::Provider,
 };
-use futures_util::future::{try_join, try_join3};
+use futures_util::{
+    TryFutureExt,
+    future::{try_join, try_join3},
+};
 
 use super::{Grant, Registry, storage::Records};
-use crate::{Error, Result, abi::ISessionKeyRegistry as abi};
+use crate::{Error, ErrorClass, Result, abi::ISessionKeyRegistry as abi};
 
 /// Entries for one `sessionKeysOf` call: under two million gas, which any node allows.
 const PAGE_SIZE: u64 = 500;
@@ -106,7 +109,8 @@ impl<P: Provider<N>, N: Network> Registry<P, N> {
     /// The head by two requests, of which one may reach a node that is behind. The probe fails on
     /// a program that has expired since that block.
     async fn listing_block(&self) -> Result<u64> {
-        let (head, latest, ()) = try_join3(self.head(), self.node.latest(), self.probe()).await?;
+        let (head, latest, ()) =
+            try_join3(self.head(), self.node.latest().err_into(), self.probe()).await?;
         self.node.saw(latest.number);
         Ok(head.max(latest.number))
     }
@@ -122,7 +126,10 @@ impl<P: Provider<N>, N: Network> Listing<'_, P, N> {
         let keys = self.with_grants(&page.signers, block).await?;
         let now = match self.may_guess_time {
             true => self.registry.likely_now().await?,
-            false => self.registry.now().await?,
+            false => {
+                let grants = Vec::from_iter(keys.iter().flat_map(|key| key.grants.iter().copied()));
+                self.registry.time_for(&grants).await?
+            }
         };
         self.cursor = page.next;
         Ok(Some(Page { now, keys }))
@@ -138,14 +145,20 @@ impl<P: Provider<N>, N: Network> Listing<'_, P, N> {
         Ok(all)
     }
 
-    async fn signers(&mut self, cursor: U256, limit: u64, block: u64) -> Result<KeyPage> {
+    async fn signers(&mut self, cursor: U256, mut limit: u64, block: u64) -> Result<KeyPage> {
         let (registry, identity) = (self.registry, self.identity);
         let storage = registry.storage(identity, block);
         if let Some(records) = &self.records {
             return storage.page(cursor, limit, records).await;
         }
-        let call = abi::sessionKeysOfCall { identity, cursor, limit: U256::from(limit) };
-        match registry.read_at(call, block).await {
+        let page = loop {
+            let call = abi::sessionKeysOfCall { identity, cursor, limit: U256::from(limit) };
+            match registry.read_at(call, block).await {
+                Err(error) if limit > 1 && may_be_too_large(&error) => limit /= 2,
+                page => break page,
+            }
+        };
+        match page {
             Ok(abi::sessionKeysOfReturn { signers, next }) => {
                 Ok(KeyPage { signers, next: (!next.is_zero()).then_some(next) })
             }
@@ -173,4 +186,10 @@ impl<P: Provider<N>, N: Network> Listing<'_, P, N> {
         };
         Ok(signers.iter().zip(grants).map(|(&signer, grants)| HeldKey { signer, grants }).collect())
     }
+}
+
+/// A front whose program runs out of gas reverts with no data.
+fn may_be_too_large(error: &Error) -> bool {
+    matches!(error.class(), ErrorClass::TooLarge | ErrorClass::OutOfGas)
+        || matches!(error, Error::Reverted { data } if data.is_empty())
 }

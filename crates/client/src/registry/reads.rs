@@ -17,6 +17,10 @@ pub struct Grant {
 impl<P: Provider<N>, N: Network> Registry<P, N> {
     /// All that a key holds, expired or not.
     pub async fn grants_of(&self, identity: Address, signer: Address) -> Result<Vec<Grant>> {
+        self.bounded(self.read_grants(identity, signer)).await
+    }
+
+    async fn read_grants(&self, identity: Address, signer: Address) -> Result<Vec<Grant>> {
         let call = abi::grantsOfCall { identity, signer };
         let [one, other] = match self.read_twice(call, |held| held.permissions.is_empty()).await {
             Err(Error::InactiveBehindFront { .. }) => {
@@ -34,6 +38,10 @@ impl<P: Provider<N>, N: Network> Registry<P, N> {
 
     /// The nonces that the next signed messages for a key must carry.
     pub async fn nonces(&self, identity: Address, signer: Address) -> Result<Nonces> {
+        self.bounded(self.read_nonces(identity, signer)).await
+    }
+
+    async fn read_nonces(&self, identity: Address, signer: Address) -> Result<Nonces> {
         let [one, other] =
             match self.read_twice(abi::noncesCall { identity, signer }, |_| true).await {
                 Err(Error::InactiveBehindFront { .. }) => {
@@ -48,9 +56,31 @@ impl<P: Provider<N>, N: Network> Registry<P, N> {
         })
     }
 
+    /// Whether a login would give a key that has been revoked before, in whole or in part, a
+    /// permission that it lacks now. Warn first: a thief may have a copy of that key.
+    ///
+    /// It is always false on the Solidity contract, which does not count revocations.
+    pub async fn would_revive(
+        &self,
+        identity: Address,
+        signer: Address,
+        permissions: &[Permission],
+    ) -> Result<bool> {
+        self.bounded(async {
+            match self.nonces(identity, signer).await {
+                Ok(nonces) if !nonces.revocation.is_zero() => {}
+                Ok(_) | Err(Error::MissingFunction { .. }) => return Ok(false),
+                Err(error) => return Err(error),
+            }
+            let expiries = self.authorization_expiries(identity, signer, permissions).await?;
+            Ok(expiries.contains(&Expiry::NONE))
+        })
+        .await
+    }
+
     /// The domain to sign messages in, as the contract gives it.
     pub async fn eip712_domain(&self) -> Result<Eip712Domain> {
-        let domain = self.read(abi::eip712DomainCall).await?;
+        let domain = self.bounded(self.read(abi::eip712DomainCall)).await?;
         Ok(Eip712Domain {
             name: Some(domain.name.into()),
             version: Some(domain.version.into()),
@@ -69,6 +99,17 @@ impl Grant {
             _ if expiry.is_valid_at(now) => Ok(expiry),
             _ => Err(Error::Expired { permission, expiry }),
         }
+    }
+
+    pub(super) fn zip(
+        permissions: &[Permission],
+        expiries: impl IntoIterator<Item = Expiry>,
+    ) -> Vec<Self> {
+        permissions
+            .iter()
+            .zip(expiries)
+            .map(|(&permission, expiry)| Self { permission, expiry })
+            .collect()
     }
 
     pub(super) fn list(answer: abi::grantsOfReturn) -> Vec<Self> {

@@ -2,16 +2,11 @@
 
 use std::collections::HashSet;
 
-use alloy::{
-    network::{Network, TransactionBuilder},
-    primitives::Address,
-    providers::Provider,
-};
+use alloy::{network::Network, primitives::Address, providers::Provider};
 
 use super::{
     HeldKey, Page, Registry,
     steps::{Step, Steps},
-    writes::selector,
 };
 use crate::{Error, Receipt, Result, abi::ISessionKeyRegistry as abi};
 
@@ -35,7 +30,8 @@ pub enum SignedLogins {
     NotAsked,
     /// They stay, because the registry is the first release, which can't cancel them.
     Unsupported,
-    /// They stay, because the program is stopped. Cancel them as soon as it runs again.
+    /// They stay, because the program is stopped behind a front from before 0.2.0. Cancel them as
+    /// soon as it runs again.
     ProgramStopped,
 }
 
@@ -77,7 +73,8 @@ impl<P: Provider<N>, N: Network> Registry<P, N> {
     }
 
     /// Revokes keys of `identity`, which sends the transactions: live keys first, and as many in
-    /// each transaction as fit.
+    /// each transaction as fit. It succeeds only when those keys hold no
+    /// [known permission](Self::with_known_permissions).
     ///
     /// `progress` gets each receipt and the number of keys still to go. After a failure, what was
     /// mined stays revoked, and another call does the rest.
@@ -88,24 +85,44 @@ impl<P: Provider<N>, N: Network> Registry<P, N> {
         origin: &str,
         mut progress: impl FnMut(&Receipt, usize),
     ) -> Result<Revocation> {
-        let (mut page, is_stopped, signed_logins) = self.survey(identity, keys).await?;
+        let (page, is_stopped, signed_logins) = self.survey(identity, keys).await?;
+        let mut steps = Steps::new(self, identity, page, origin, is_stopped, signed_logins);
         let mut done = Revocation { receipts: Vec::new(), signers: Vec::new(), signed_logins };
-        // A login may be mined after the keys were read, so look once more at the end.
-        let looks_again = *keys == Keys::All || (is_stopped && *keys != Keys::Expired);
-        for is_first_round in [true, false] {
-            let cancels = is_first_round && signed_logins == SignedLogins::Cancelled;
-            let mut steps = Steps::new(self, identity, &page, origin, is_stopped, cancels);
+        let mut has_looked_again = false;
+        loop {
             while let Some((step, gas)) = steps.next().await? {
-                let receipt = self.send_step(identity, &step, gas).await?;
-                progress(&receipt, steps.keys_left());
-                done.receipts.push(receipt);
-                done.signers.extend(step.signers);
+                // Time has passed since the listing, and a key that was renewed must be left alone.
+                if *keys == Keys::Expired && steps.spare_live(&step).await? {
+                    continue;
+                }
+                match self.transact(&step.call, Some(identity), gas).await {
+                    Ok((receipt, _)) => {
+                        progress(&receipt, steps.advance(&step));
+                        done.receipts.push(receipt);
+                        done.signers.extend(step.signers);
+                    }
+                    Err(error) => steps.adapt(&step, error)?,
+                }
             }
-            if !is_first_round || !looks_again || done.receipts.is_empty() {
+            // A login may be mined after the keys were read, so look once more at the end.
+            let may_miss = *keys == Keys::All || (steps.is_stopped && *keys != Keys::Expired);
+            if has_looked_again || !may_miss || done.receipts.is_empty() {
                 break;
             }
-            page = self.select(identity, keys).await?;
-            page.keys.retain(|key| !key.grants.is_empty());
+            steps.start_over(self.select(identity, keys).await?);
+            has_looked_again = true;
+        }
+        done.signed_logins = steps.signed_logins;
+        let named = self.nameable(identity, &done.signers, *keys == Keys::All).await;
+        let held = match done.receipts.last() {
+            Some(last) => self.held_after(identity, &named, last).await?,
+            None => self.still_held(identity, &named, self.head().await?).await?,
+        };
+        for (left, key) in (0..held.len()).rev().zip(held) {
+            done.signers.push(key.0);
+            let receipt = self.revoke_by_name(identity, key, origin).await?;
+            progress(&receipt, left);
+            done.receipts.push(receipt);
         }
         done.signers = without_repeats(&done.signers);
         Ok(done)
@@ -119,10 +136,23 @@ impl<P: Provider<N>, N: Network> Registry<P, N> {
         origin: &str,
     ) -> Result<Plan> {
         let (page, is_stopped, signed_logins) = self.survey(identity, keys).await?;
-        let cancels = signed_logins == SignedLogins::Cancelled;
-        let mut unplanned = Steps::new(self, identity, &page, origin, is_stopped, cancels);
         let mut steps = Vec::new();
-        while let Some((step, _)) = unplanned.next().await? {
+        let signers = Vec::from_iter(page.keys.iter().map(|key| key.signer));
+        // What the index lacks must be revoked by name.
+        let named = self.nameable(identity, &signers, *keys == Keys::All).await;
+        let mut held = self.still_held(identity, &named, self.head().await?).await?;
+        for key in &page.keys {
+            if let Some(permissions) = held.get_mut(&key.signer) {
+                key.grants.iter().for_each(|grant| _ = permissions.remove(&grant.permission));
+            }
+        }
+        for (signer, permissions) in held.into_iter().filter(|(_, left)| !left.is_empty()) {
+            let call = self.calls().revoke(signer, &Vec::from_iter(permissions), origin);
+            steps.push(Step { call, signers: vec![signer] });
+        }
+        let mut rest = Steps::new(self, identity, page.clone(), origin, is_stopped, signed_logins);
+        while let Some((step, _)) = rest.next().await? {
+            rest.advance(&step);
             steps.push(step);
         }
         Ok(Plan { steps, keys: page.keys, now: page.now, signed_logins })
@@ -131,14 +161,21 @@ impl<P: Provider<N>, N: Network> Registry<P, N> {
     /// The keys, whether the program is stopped, and what can be done about signed logins.
     async fn survey(&self, identity: Address, keys: &Keys) -> Result<(Page, bool, SignedLogins)> {
         let page = self.select(identity, keys).await?;
-        let possible = match self.read(abi::cancelSignedLoginsCall {}).await {
+        // No front answers this itself.
+        let is_stopped = match self.eip712_domain().await {
+            Err(Error::InactiveBehindFront { .. }) => true,
+            domain => domain.map(|_| false)?,
+        };
+        if *keys != Keys::All {
+            return Ok((page, is_stopped, SignedLogins::NotAsked));
+        }
+        let signed_logins = match self.read(abi::cancelSignedLoginsCall {}).await {
             Ok(_) => SignedLogins::Cancelled,
             Err(Error::MissingFunction { .. }) => SignedLogins::Unsupported,
             Err(Error::InactiveBehindFront { .. }) => SignedLogins::ProgramStopped,
             Err(error) => return Err(error),
         };
-        let signed_logins = if *keys == Keys::All { possible } else { SignedLogins::NotAsked };
-        Ok((page, possible == SignedLogins::ProgramStopped, signed_logins))
+        Ok((page, is_stopped, signed_logins))
     }
 
     async fn select(&self, identity: Address, keys: &Keys) -> Result<Page> {
@@ -150,18 +187,6 @@ impl<P: Provider<N>, N: Network> Registry<P, N> {
         page.keys.retain(|key| *keys != Keys::Expired || !key.is_live(page.now));
         page.keys.sort_by_key(|key| !key.is_live(page.now));
         Ok(page)
-    }
-
-    async fn send_step(&self, identity: Address, step: &Step, gas: Option<u64>) -> Result<Receipt> {
-        let request = self.request(&step.call).with_from(identity);
-        let sent = Box::pin(async {
-            let limit = match gas {
-                Some(gas) => self.node.with_margin(gas).await?,
-                None => self.node.gas_limit(&request).await?,
-            };
-            self.node.send_with_gas(request, limit).await
-        });
-        self.explained(selector(&step.call), sent.await).await
     }
 }
 

@@ -8,10 +8,14 @@ use alloy::{
     network::Network,
     primitives::{Address, B256, U256, keccak256},
     providers::Provider,
+    rpc::types::Log,
 };
 
-use super::{Grant, KeyPage, Registry};
-use crate::{Error, Event, EventFilter, Expiry, Nonces, Permission, Result, node::Node};
+use super::{Grant, KeyPage, Registry, leftovers::LOG_SEARCH};
+use crate::{
+    Error, Event, EventFilter, Expiry, Nonces, Permission, Result,
+    rpc::{Node, within},
+};
 
 const EXPIRIES: u8 = 0;
 const RECORDS: u8 = 1;
@@ -102,8 +106,9 @@ impl<P: Provider<N>, N: Network> Storage<'_, P, N> {
     /// a node that serves the whole chain. They are only a hint: the walk decides what is listed.
     pub(super) async fn records_of_logged_keys(&self) -> Result<Records> {
         let filter = EventFilter { identity: Some(self.identity), signer: None };
-        let query = filter.for_node(self.address).from_block(0).to_block(self.block);
-        let logs = self.node.once(self.node.provider.get_logs(&query)).await.unwrap_or_default();
+        let query = filter.topics().address(self.address).from_block(0).to_block(self.block);
+        let logs = within(LOG_SEARCH, self.node.request("eth_getLogs", (query,)));
+        let logs: Vec<Log> = logs.await.unwrap_or_default();
         let events = logs.iter().filter_map(|log| Event::from_log(self.address, log));
         let signers = Vec::from_iter(events.map(|event| event.signer).collect::<BTreeSet<_>>());
         let records = self.records(&signers).await?;
@@ -181,7 +186,7 @@ impl<P: Provider<N>, N: Network> Storage<'_, P, N> {
 
     async fn words(&self, slots: &[U256]) -> Result<Vec<U256>> {
         let params = |&slot| (self.address, B256::from(slot), BlockId::from(self.block));
-        self.node.batch("eth_getStorageAt", &slots.iter().map(params).collect::<Vec<_>>()).await
+        Ok(self.node.batch("eth_getStorageAt", &Vec::from_iter(slots.iter().map(params))).await?)
     }
 
     fn of_wallet(&self, mapping: u8) -> U256 {

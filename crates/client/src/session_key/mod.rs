@@ -95,7 +95,7 @@ impl<P: Provider<N>, N: Network> SessionKey<P, N> {
         let _watching = Watching::start(&self.cache, interval);
         loop {
             match self.sync().await {
-                Err(error) if !error.is_passing() => return Err(error),
+                Err(error) if !error.is_transient() => return Err(error),
                 _ if lock(&self.cache).reading.expiries != before => return Ok(()),
                 _ => tokio::time::sleep(interval).await,
             }

@@ -23,7 +23,8 @@ async fn logs_in_funds_and_revokes(net: &Net) {
     assert_eq!(net.balance(signer).await, U256::from(7));
     assert_eq!(registry.check(net.identity, signer, ADD_PIECES).await.unwrap(), expiry);
 
-    registry.login(signer, Expiry::at(5), &[CREATE_DATA_SET], "app").await.unwrap();
+    transact_call(net, registry.calls().login(signer, Expiry::at(5), &[CREATE_DATA_SET], "app"))
+        .await;
     assert_fails!(registry.check(net.identity, signer, CREATE_DATA_SET).await, Error::Expired { expiry, .. } if expiry == Expiry::at(5));
     registry.revoke(signer, &[ADD_PIECES], "app").await.unwrap();
     assert_fails!(
@@ -70,7 +71,7 @@ async fn the_views_tell_valid_from_expired_from_never_granted() {
     let past = Expiry::at(1_700_000_000);
     assert_eq!(registry.authorizations(identity, signer).await.unwrap(), None);
     net.login(signer, &[valid]).await;
-    registry.login(signer, past, &[expired], "").await.unwrap();
+    transact_call(&net, registry.calls().login(signer, past, &[expired], "")).await;
 
     let expiries =
         registry.authorization_expiries(identity, signer, &[absent, valid, expired]).await;

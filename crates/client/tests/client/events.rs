@@ -5,7 +5,8 @@ use alloy::{
     sol_types::{SolCall, SolValue},
 };
 use session_key_client::{
-    Change, Error, Event, EventFilter, Expiry, Registry, abi::ISessionKeyRegistry::loginCall, fwss,
+    Activity, Change, Error, Event, EventFilter, Expiry, Registry,
+    abi::ISessionKeyRegistry::loginCall, fwss,
 };
 use stylus_devnet::Config;
 
@@ -86,4 +87,24 @@ async fn an_origin_that_is_not_utf8_is_kept_and_shown_safely() {
     assert_eq!(watcher.poll().await.unwrap(), events);
     let Change::Granted { origin, .. } = &events[0].change else { panic!("{events:?}") };
     assert_eq!((&origin.0, origin.to_string().as_str()), (&raw, r"café\xff\u{1b}[0m"));
+}
+
+#[tokio::test]
+async fn cancellations_are_activity_and_no_keys_events() {
+    let net = Net::devnet().await;
+    let registry = net.registry();
+    let filter = EventFilter { identity: Some(net.identity), signer: Some(key(1)) };
+    let mut watcher = registry.watch_activity(filter, None).await.unwrap();
+    let cancellation = registry.cancel_signed_logins().await.unwrap().cancellations.remove(0);
+    let login =
+        registry.login(key(1), Expiry::NEVER, fwss::ALL, "").await.unwrap().events.remove(0);
+    assert_eq!(
+        registry.history(filter, .., |_, _| ()).await.unwrap(),
+        std::slice::from_ref(&login)
+    );
+
+    let both = [Activity::Cancellation(cancellation), Activity::Key(login)];
+    assert_eq!(watcher.poll().await.unwrap(), both);
+    let past = registry.read_activity(filter, ..).await.unwrap().next_events().await.unwrap();
+    assert!(past.unwrap().into_iter().map(|timed| timed.event).eq(both));
 }

@@ -5,7 +5,7 @@ use alloy::{
     signers::local::PrivateKeySigner,
 };
 use serde_json::{Value, json};
-use session_key_client::{Error, EventFilter, Expiry, Registry, chain_time, fwss};
+use session_key_client::{Error, EventFilter, Expiry, Options, Registry, chain_time, fwss};
 use stylus_devnet::Config;
 
 use crate::{assert_fails, support::*};
@@ -120,4 +120,35 @@ async fn the_time_is_the_latest_blocks_on_a_node_that_runs_no_init_code() {
     net.rpc("evm_setNextBlockTimestamp", json!([4_000_000_000_u64])).await;
     net.rpc("evm_mine", json!([])).await;
     assert_eq!(chain_time(&connect(&url, &net.wallet)).await.unwrap(), 4_000_000_000);
+}
+
+#[tokio::test]
+async fn a_login_that_has_expired_is_not_paid_for() {
+    let net = Net::solidity().await;
+    let (registry, expiry, sent) = (net.registry(), net.after(3600).await, net.sent().await);
+    net.wait(7200).await;
+    let call = registry.calls().login_and_fund(key(1), expiry, fwss::ALL, "", U256::ONE);
+    assert_fails!(registry.login(key(1), expiry, fwss::ALL, "").await, Error::LoginExpired { .. });
+    assert_fails!(registry.send(&call).await, Error::LoginExpired { .. });
+    assert_fails!(registry.cost(&call).await, Error::LoginExpired { .. });
+    assert_eq!(net.sent().await, sent);
+}
+
+#[tokio::test]
+async fn a_lack_of_gas_behind_a_front_says_so() {
+    let net = Net::front().await;
+    let options = Options { gas_limit: Some(70_000), ..Options::default() };
+    let (registry, sent) = (net.registry().with_options(options), net.sent().await);
+    let call = registry.calls().login(key(1), Expiry::NEVER, fwss::ALL, "");
+    assert_fails!(registry.cost(&call).await, Error::OutOfGas { limit: 70_000 });
+    assert_fails!(registry.send(&call).await, Error::OutOfGas { limit: 70_000 });
+    assert_eq!(net.sent().await, sent);
+
+    let gateway = net.gateway();
+    gateway.on("eth_estimateGas", usize::MAX, Action::Answer(json!(U256::from(100_000))));
+    assert_fails!(
+        net.registry_through(&gateway.url).send(&call).await,
+        Error::TransactionReverted { cause: Some(cause), .. }
+            if matches!(*cause, Error::OutOfGas { limit: 120_000 })
+    );
 }

@@ -97,7 +97,7 @@ async fn logs_from_a_node_that_stays_far_behind_are_an_error() {
     net.login(key(1), fwss::ALL).await;
     gateway.mine(200);
     let registry = net.registry_through(&gateway.url).with_timeout(Duration::from_secs(1));
-    assert_fails!(registry.history(EVERYONE, .., |_, _| ()).await, error if error.is_passing());
+    assert_fails!(registry.history(EVERYONE, .., |_, _| ()).await, error if error.is_transient());
 }
 
 #[tokio::test]

@@ -66,7 +66,8 @@ async fn listing_copes_with_whatever_befalls_a_batch() {
     // How many calls meet the fault, and the round trips beyond the six that come with each page.
     let faults = [
         (1, Action::Http(413, ""), 1 + 3),
-        (1, Action::Http(200, no_batches), 1 + 3),
+        (1, Action::Http(200, no_batches), 1 + 1 + 1),
+        (1, Action::error(502, -32000, "words that nobody knows"), 2),
         (50, Action::Refuse("batch too large"), 1 + 3 + 25),
         (1, Action::Http(200, slow_down), 2),
         (7, Action::error(200, -32005, "rate limit exceeded"), 2),
@@ -80,5 +81,35 @@ async fn listing_copes_with_whatever_befalls_a_batch() {
         let registry = net.registry_through(&gateway.url);
         assert_eq!(registry.held_keys(net.identity).await.unwrap().keys, keys);
         assert_eq!(gateway.round_trips(), 6 + round_trips);
+    }
+}
+
+#[tokio::test]
+async fn a_page_that_is_too_much_for_the_node_is_halved() {
+    let net = Net::devnet().await;
+    net.login(key(1), fwss::ALL).await;
+    let url = gateway::start(&net.url, |_, params| match decode::<sessionKeysOfCall>(params) {
+        Some(call) if call.limit > U256::from(200) => Action::Refuse("out of gas"),
+        _ => Action::Pass,
+    });
+    assert_eq!(net.registry_through(&url).session_keys(net.identity).await.unwrap(), [key(1)]);
+}
+
+#[tokio::test]
+async fn a_hundred_permissions_take_as_many_requests_as_one() {
+    // The Solidity contract is first asked for all at once, in vain.
+    for (net, extra) in [(Net::devnet().await, 0), (Net::solidity().await, 2)] {
+        let asked = permissions(0..100);
+        net.login(key(1), &asked[..60]).await;
+        // With the chain's clock ahead of this machine's, the time is never asked for twice.
+        net.wait(60).await;
+        let gateway = net.gateway();
+        let registry = net.registry_through(&gateway.url);
+        registry.check(net.identity, key(1), asked[0]).await.unwrap();
+        assert_eq!(gateway.round_trips(), 5);
+        let checked = registry.check_all(net.identity, key(1), &asked).await.unwrap();
+        let valid = checked.grants.iter().map(|grant| grant.expiry.is_valid_at(checked.now));
+        assert!(valid.eq((0..100).map(|place| place < 60)));
+        assert!(gateway.round_trips() <= 10 + extra, "{}", gateway.round_trips());
     }
 }

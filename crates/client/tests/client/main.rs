@@ -10,6 +10,7 @@ mod history;
 mod listing;
 mod many_keys;
 mod passing;
+mod planted;
 mod present;
 mod program;
 mod revoking;
@@ -21,6 +22,7 @@ mod stopped;
 mod support;
 mod upkeep;
 mod values;
+mod wallets;
 mod watcher;
 
 /// Asserts that a result is an error of this shape.

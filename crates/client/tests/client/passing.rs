@@ -2,40 +2,9 @@
 
 use std::time::Duration;
 
-use alloy::{rpc::json_rpc::ErrorPayload, transports::RpcError};
-use session_key_client::{Error, Expiry, Failure, Registry, fwss::ADD_PIECES, text::hide_url};
+use session_key_client::{Error, Expiry, Options, Registry, fwss::ADD_PIECES};
 
 use crate::{assert_fails, support::*};
-
-#[test]
-fn answers_are_sorted_by_their_words_and_then_by_their_codes() {
-    use Failure::{Passing, Refused, TooLarge};
-    let answers = [
-        (-32005, "rate limit exceeded", Passing),
-        (-32005, "limit exceeded", Passing),
-        (-32007, "15/second request limit reached", Passing),
-        (429, "Zu viele Anfragen", Passing),
-        (-32000, "header not found", Passing),
-        (-32000, "invalid block range params", Passing),
-        (-32000, "unknown block", Passing),
-        (-32603, "Internal error", Passing),
-        (-32005, "query returned more than 10000 results. Try again with fewer", TooLarge),
-        (-32600, "You can make eth_getLogs requests with up to a 10 block range", TooLarge),
-        (-32614, "eth_getLogs is limited to a 10,000 range", TooLarge),
-        (-32600, "batch too large", TooLarge),
-        (-32000, "oversized data", TooLarge),
-        (3, "execution reverted: rate limit", Refused),
-        (-32603, "insufficient funds for transfer", Refused),
-        (-32000, "error ProgramNeedsUpgrade(1, 2)", Refused),
-        (-32000, "finalized block not found", Refused),
-        (-32000, "historical state is unavailable", Refused),
-        (-32601, "the method does not exist/is not available", Refused),
-    ];
-    for (code, message, failure) in answers {
-        let error = RpcError::ErrorResp(ErrorPayload { code, message: message.into(), data: None });
-        assert_eq!(Failure::of(&error), failure, "{message}");
-    }
-}
 
 #[tokio::test]
 async fn every_passing_failure_is_waited_out() {
@@ -73,7 +42,7 @@ async fn a_failure_that_outlasts_the_timeout_gets_no_other_diagnosis() {
     for method in ["eth_call", "eth_getCode"] {
         gateway.on(method, usize::MAX, Action::error(429, 429, "too many requests"));
         let error = registry.grants_of(net.identity, key(1)).await.unwrap_err();
-        assert!(error.is_passing(), "{method}: {error}");
+        assert!(error.is_transient(), "{method}: {error}");
     }
     gateway.on("eth_call", usize::MAX, Action::Hang);
     assert_fails!(registry.probe().await, error if error.to_string().contains("within 300ms"));
@@ -101,19 +70,33 @@ async fn no_form_of_an_error_has_the_urls_key() {
     }
 }
 
-#[test]
-fn a_urls_secrets_are_hidden_however_they_come_back() {
-    let url = "https://ann:p%40ssw@node.test/v2/Path-Key-0123456789?apikey=query%2Fkey-abcdef";
-    let echoes = [
-        ("Nothing at /v2/Path-Key-0123456789", "Nothing at /v2/<hidden>"),
-        ("bad key PATH-KEY-0123...", "bad key <hidden>..."),
-        ("got query/key-abcdef", "got query/<hidden>"),
-        ("p@ssw or p%40ssw", "<hidden> or <hidden>"),
-        ("Basic YW5uOnBAc3N3", "Basic <hidden>"),
-        ("from (http://bob:pw@other.test:1/k?x=y)", "from (http://other.test:1)"),
-        ("cannot reach node.test, é", "cannot reach node.test, é"),
-    ];
-    for (text, shown) in echoes {
-        assert_eq!(hide_url(text, url), shown);
+#[tokio::test]
+async fn the_timeout_bounds_a_whole_read_and_not_each_request() {
+    let net = Net::solidity().await;
+    let url = gateway::start(&net.url, |_, _| Action::Delay(Duration::from_millis(700)));
+    let registry = net.registry_through(&url).with_timeout(Duration::from_secs(1));
+    assert_fails!(
+        registry.check(net.identity, key(1), ADD_PIECES).await,
+        error if error.to_string().contains("did not answer within 1s")
+    );
+}
+
+#[tokio::test]
+async fn a_write_that_waits_behind_others_gives_up_unsent() {
+    let net = Net::solidity().await;
+    let gateway = net.gateway();
+    gateway.on("eth_sendRawTransaction", usize::MAX, Action::Hang);
+    let patient = net.registry_through(&gateway.url).with_timeout(PATIENCE);
+    let hasty = Options { timeout: Duration::from_secs(3), ..Options::default() };
+    let hasty = patient.clone().with_options(hasty);
+    let first = tokio::spawn(async move { patient.revoke(key(1), &[ADD_PIECES], "").await });
+    while gateway.calls("eth_sendRawTransaction").is_empty() {
+        tokio::time::sleep(Duration::from_millis(10)).await;
     }
+    assert_fails!(
+        hasty.revoke(key(2), &[ADD_PIECES], "").await,
+        error if error.to_string().contains("so it was not sent")
+    );
+    assert_eq!(gateway.calls("eth_sendRawTransaction").len(), 1);
+    first.abort();
 }

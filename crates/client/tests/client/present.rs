@@ -131,7 +131,7 @@ async fn a_node_behind_a_block_seen_before_is_waited_for() {
     gateway.script(move |_, _| Action::At(revoked_in - 1));
     let hasty = registry.clone().with_timeout(Duration::from_millis(300));
     for verdict in verdicts(&hasty, net.identity).await {
-        assert_fails!(verdict, error if error.is_passing());
+        assert_fails!(verdict, error if error.is_transient());
     }
     gateway.on("eth_blockNumber", 2, Action::At(revoked_in - 1));
     assert_eq!(verdicts(&registry, net.identity).await.map(Result::unwrap), [false; 6]);

@@ -75,7 +75,7 @@ async fn expired_or_named_keys_are_revoked_alone() {
     let net = Net::devnet().await;
     let registry = net.registry();
     for number in 0..3 {
-        registry.login(key(number), LONG_AGO, fwss::ALL, "").await.unwrap();
+        transact_call(&net, registry.calls().login(key(number), LONG_AGO, fwss::ALL, "")).await;
     }
     net.login(key(0), &[ADD_PIECES]).await;
     net.login(key(3), &[ADD_PIECES]).await;
@@ -110,4 +110,47 @@ async fn the_first_release_revokes_all_without_cancelling() {
         registry.cancel_signed_logins().await,
         Error::MissingFunction { function: "cancelSignedLogins", .. }
     );
+}
+
+#[tokio::test]
+async fn a_transaction_that_is_refused_for_its_size_is_cut() {
+    let net = Net::devnet().await;
+    many_keys::log_in(&net, 0..8, Expiry::NEVER, fwss::ALL).await;
+    let gateway = net.gateway();
+    gateway.on("eth_sendRawTransaction", 1, Action::nitro("90,000 bytes"));
+    assert_eq!(revoke_all(&net, &net.registry_through(&gateway.url)).await, [4, 0, 0]);
+}
+
+#[tokio::test]
+async fn an_expired_key_that_is_renewed_meanwhile_is_left_alone() {
+    let net = Net::devnet().await;
+    many_keys::log_in(&net, 0..3, LONG_AGO, fwss::ALL).await;
+    let gateway = net.gateway();
+    let fork = gateway.fork();
+    net.login(key(1), &[ADD_PIECES]).await;
+    let (mut renewal, chain) = (gateway.reorganise(fork).pop(), gateway.clone());
+    gateway.script(move |method, _| {
+        if let Some(renewal) = renewal.take_if(|_| method == "eth_estimateGas") {
+            chain.resend(&renewal);
+        }
+        Action::Pass
+    });
+    let registry = net.registry_through(&gateway.url);
+    let done = registry.revoke_many(net.identity, &Keys::Expired, "", |_, _| ()).await.unwrap();
+    assert_eq!(done.signers, [key(2), key(0)]);
+    registry.check(net.identity, key(1), ADD_PIECES).await.unwrap();
+}
+
+#[tokio::test]
+async fn a_login_revives_only_a_key_that_lost_the_permission() {
+    let net = Net::devnet().await;
+    let registry = net.registry();
+    let revives =
+        async || registry.would_revive(net.identity, key(1), &[ADD_PIECES]).await.unwrap();
+    assert!(!revives().await);
+    net.login(key(1), &[ADD_PIECES]).await;
+    registry.revoke_key(key(1), "").await.unwrap();
+    assert!(revives().await);
+    net.login(key(1), &[ADD_PIECES]).await;
+    assert!(!revives().await);
 }

@@ -189,7 +189,7 @@ async fn a_send_that_is_never_taken_leaves_its_hash_and_the_cause() {
     let registry = net.registry_through(&gateway.url).with_receipt_timeout(Duration::from_secs(1));
     assert_fails!(
         pay(&registry).await,
-        Error::Unacknowledged { hash: Some(_), cause } if cause.is_passing()
+        Error::Unacknowledged { hash: Some(_), cause } if cause.is_transient()
     );
     let sent = gateway.calls(SEND);
     assert!(sent.iter().all(|bytes| *bytes == sent[0]));

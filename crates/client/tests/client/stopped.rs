@@ -1,9 +1,11 @@
 //! Through a front whose program is stopped, while activation is paused.
 
-use alloy::primitives::{Address, U256};
+use alloy::primitives::{Address, Bytes, U256};
+use serde_json::Value;
 use session_key_client::{
     Error, Expiry, Keys, SignedLogins,
     fwss::{self, ADD_PIECES},
+    program::Code,
 };
 
 use crate::{
@@ -25,7 +27,7 @@ async fn front_with_keys() -> Net {
     net.login(key(2), fwss::ALL).await;
     registry.revoke_key(key(2), "").await.unwrap();
     net.login(Address::ZERO, fwss::ALL).await;
-    registry.login(key(3), LONG_AGO, fwss::ALL, "").await.unwrap();
+    transact_call(&net, registry.calls().login(key(3), LONG_AGO, fwss::ALL, "")).await;
     net
 }
 
@@ -63,6 +65,8 @@ async fn reads_give_what_the_program_gave() {
 async fn keys_are_revoked_and_a_login_says_why_it_fails() {
     let net = front_with_keys().await;
     let (registry, wallet) = (net.registry(), net.identity);
+    let nonce = registry.nonces(wallet, key(5)).await.unwrap().login;
+    let unsent = sign_login(&net, key(5), nonce).await;
     net.stop_and_pause().await;
     assert_fails!(
         registry.login(key(4), Expiry::NEVER, fwss::ALL, "").await,
@@ -72,9 +76,10 @@ async fn keys_are_revoked_and_a_login_says_why_it_fails() {
     assert_eq!(registry.grants_of(wallet, key(1)).await.unwrap(), []);
     let done = registry.revoke_many(wallet, &Keys::All, "", |_, _| ()).await.unwrap();
     assert_eq!(done.signers, [Address::ZERO, key(3)]);
-    assert_eq!(done.signed_logins, SignedLogins::ProgramStopped);
+    assert_eq!(done.signed_logins, SignedLogins::Cancelled);
 
     net.restart().await;
+    assert_fails!(registry.login_with_signature(&unsent).await, Error::WrongNonce { .. });
     assert!(registry.session_keys(wallet).await.unwrap().is_empty());
     assert_eq!(registry.nonces(wallet, key(1)).await.unwrap().revocation, U256::from(2));
 }
@@ -88,4 +93,51 @@ async fn listing_takes_no_round_trip_for_each_key() {
     let page = net.registry_through(&gateway.url).held_keys(net.identity).await.unwrap();
     assert_eq!(page.keys.len(), 100);
     assert!(gateway.round_trips() <= 30, "{}", gateway.round_trips());
+}
+
+#[tokio::test]
+async fn earlier_releases_say_what_became_of_signed_logins() {
+    let fixture = |path: &str| std::fs::read(format!("{ROOT}/tests/fixtures/{path}")).unwrap();
+    let front: Value = serde_json::from_slice(&fixture("release-2/front.json")).unwrap();
+    let front: Bytes = front["initCode"].as_str().unwrap().parse().unwrap();
+    for (release, running) in [(1, SignedLogins::Unsupported), (2, SignedLogins::Cancelled)] {
+        let wasm = fixture(&format!("release-{release}/session_key_registry.wasm"));
+        let net = Net::empty(Default::default()).await;
+        let mut net = net.with_code(&Code::from_wasm(&wasm).unwrap()).await;
+        let bare = net.registry();
+        net.address = net.create([&front[..], &net.address.into_word()[..]].concat().into()).await;
+        let (fronted, wallet) = (net.registry(), net.identity);
+        for registry in [&bare, &fronted] {
+            let done = registry.revoke_many(wallet, &Keys::All, "", |_, _| ()).await.unwrap();
+            assert_eq!(done.signed_logins, running);
+        }
+
+        net.login(key(1), fwss::ALL).await;
+        net.stop_and_pause().await;
+        let done = fronted.revoke_many(wallet, &Keys::All, "", |_, _| ()).await.unwrap();
+        assert_eq!(
+            (done.signers, done.signed_logins),
+            (vec![key(1)], SignedLogins::ProgramStopped)
+        );
+        assert_fails!(fronted.cancel_signed_logins().await, Error::InactiveBehindFront { .. });
+        assert_fails!(bare.revoke_all(wallet, "", |_, _| ()).await, Error::Inactive { .. });
+    }
+}
+
+#[tokio::test]
+async fn a_stop_in_the_middle_of_a_revocation_sends_the_rest_through_the_front() {
+    let net = front_with_keys().await;
+    let gateway = net.gateway();
+    let mut chain = Some(gateway.clone());
+    gateway.script(move |method, _| {
+        if let Some(chain) = chain.take_if(|_| method == "eth_estimateGas") {
+            chain.truth("devnet_bumpStylusVersion", serde_json::json!([]));
+            chain.mine(1);
+        }
+        Action::Pass
+    });
+    let registry = net.registry_through(&gateway.url);
+    let done = registry.revoke_many(net.identity, &Keys::All, "", |_, _| ()).await.unwrap();
+    assert_eq!((done.receipts.len(), done.signed_logins), (4, SignedLogins::Cancelled));
+    assert!(registry.session_keys(net.identity).await.unwrap().is_empty());
 }

@@ -77,11 +77,11 @@ async fn a_rate_limit_chooses_no_fallback_and_gets_no_diagnosis() {
     let program = Program::new(net.address, connect(&gateway.url, &owner())).with_options(options);
     let limit = Action::error(200, -32005, "rate limit exceeded");
     gateway.on("eth_estimateGas", usize::MAX, limit.clone());
-    assert_fails!(program.cache(PRICE).await, ref error if error.is_passing());
+    assert_fails!(program.cache(PRICE).await, ref error if error.is_transient());
     net.rpc("devnet_bumpStylusVersion", json!([])).await;
-    assert_fails!(program.activate(FEE).await, ref error if error.is_passing());
+    assert_fails!(program.activate(FEE).await, ref error if error.is_transient());
     gateway.on("eth_call", usize::MAX, limit);
-    assert_fails!(program.status().await, ref error if error.is_passing());
+    assert_fails!(program.status().await, ref error if error.is_transient());
     assert!(gateway.calls("eth_sendRawTransaction").is_empty());
 }
 

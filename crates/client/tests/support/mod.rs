@@ -196,6 +196,12 @@ pub(crate) async fn transact(
     receipt.contract_address
 }
 
+/// Sends a call from the test's wallet with none of the library's checks, as for an expired login.
+pub(crate) async fn transact_call(net: &Net, call: session_key_client::Call) {
+    let request = TransactionRequest::default().to(call.to).input(call.data.into());
+    transact(&net.provider(), request).await;
+}
+
 /// The init code of a contract in a file under the repository's root.
 pub(crate) fn solc(file: &str, contract: &str) -> Bytes {
     let output =

@@ -159,7 +159,7 @@ impl<P: Provider<N>, N: Network> Deployment<P, N> {
     }
 
     async fn behind(&self) -> Error {
-        self.program.node.head().await.map_or_else(|error| error, |needed| Error::Behind { needed })
+        self.program.node.head().await.map_or_else(Error::from, |needed| Error::Behind { needed })
     }
 
     async fn check(&self, registry: Address) -> Result<()> {
@@ -169,7 +169,11 @@ impl<P: Provider<N>, N: Network> Deployment<P, N> {
         }
         let node = &self.program.node;
         let domain = node.retry(|| async {
-            match node.read_at(registry, &eip712DomainCall, node.head().await?).await {
+            match node
+                .read_at(registry, &eip712DomainCall, node.head().await?)
+                .await
+                .map_err(Error::from)
+            {
                 Err(Error::Reverted { .. }) => Err(Error::NotARegistry { address: registry }),
                 // No answer, or "not activated", from code that has been seen to run.
                 Err(error) if error.is_from_node() => Err(self.behind().await),

@@ -51,7 +51,7 @@ impl<P: Provider<N>, N: Network> Deployment<P, N> {
                 .estimate_gas(request.clone())
                 .account_override(self.program.address, program.clone())
         };
-        let gas = match node.ask(estimate).await {
+        let gas = match node.ask(estimate).await.map_err(Error::from) {
             Err(Error::InsufficientFunds) => most_gas,
             Err(error) if error.is_from_node() => most_gas,
             gas => gas?,

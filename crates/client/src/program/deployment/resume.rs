@@ -90,7 +90,7 @@ impl<P: Provider<N>, N: Network> Deployment<P, N> {
     /// The head, and the deployer's next nonce in it.
     pub(super) async fn deployer_nonce(&self) -> Result<(u64, u64)> {
         let (node, block) = (&self.program.node, self.program.node.head().await?);
-        let nonce = node.ask(|| node.provider.get_transaction_count(self.deployer).number(block));
+        let nonce = node.transaction_count(self.deployer, block.into());
         Ok((block, nonce.await?))
     }
 

@@ -7,27 +7,24 @@ use std::{collections::HashMap, time::Duration};
 
 use alloy::{
     consensus::{Transaction as _, TxEnvelope},
-    eips::{Decodable2718, Encodable2718},
+    eips::{BlockId, Decodable2718, Encodable2718},
     network::{Network, TransactionBuilder},
     primitives::{Address, B256, Bytes, bytes, keccak256},
     providers::{Provider, SendableTxErr},
     transports::RpcError,
 };
 
-use super::{
-    Node,
-    retry::{Backoff, SETTLING},
+use crate::{
+    Classify, Error, ErrorClass, Node, Result,
+    deadline::{Backoff, SETTLING},
 };
-use crate::{Error, Result};
 
 /// How long a transaction that the provider's owner is sending takes to show in the node's count.
 const IN_FLIGHT: Duration = Duration::from_secs(1);
-/// EIP-1193's code for a request that the user turned down.
-const USER_REJECTED: i64 = 4001;
 
 /// What is known of one sender's nonces.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Account {
+pub(crate) struct Account {
     /// The provider's last nonce.
     drawn: Option<u64>,
     /// That of the last transaction that was sent and not refused.
@@ -41,6 +38,12 @@ pub(super) struct Transaction {
     pub(super) nonce: u64,
     /// The bytes and their hash; `None` when the node holds the key and signs as it sends.
     pub(super) signed: Option<(Bytes, B256)>,
+}
+
+impl Transaction {
+    pub(super) fn hash(&self) -> Option<B256> {
+        self.signed.as_ref().map(|(_, hash)| *hash)
+    }
 }
 
 impl<P: Provider<N>, N: Network> Node<P, N> {
@@ -57,7 +60,7 @@ impl<P: Provider<N>, N: Network> Node<P, N> {
         let sender = match request.from() {
             Some(sender) => sender,
             None => {
-                drawn = self.sign_patiently(request).await?;
+                drawn = self.sign_with_retry(request).await?;
                 match &drawn {
                     Some(signed) => signed.sender,
                     None => self.node_account().await?,
@@ -74,7 +77,7 @@ impl<P: Provider<N>, N: Network> Node<P, N> {
             account.drawn = Some(nonce);
             drawn = match self.sign(request).await {
                 Ok(None) => return Ok(Transaction { sender, nonce, signed: None }),
-                Err(error) if error.is_passing() => None,
+                Err(error) if error.is_transient() => None,
                 signed => signed?,
             };
         }
@@ -94,10 +97,7 @@ impl<P: Provider<N>, N: Network> Node<P, N> {
     }
 
     /// Who would send a request; `None` when only signing it can tell.
-    pub(crate) async fn sender_of(
-        &self,
-        request: &N::TransactionRequest,
-    ) -> Result<Option<Address>> {
+    pub async fn sender_of(&self, request: &N::TransactionRequest) -> Result<Option<Address>> {
         let known = self.memory.default_sender.get().copied();
         if let Some(sender) = request.from().or(self.options.sender).or(known) {
             return Ok(Some(sender));
@@ -107,17 +107,17 @@ impl<P: Provider<N>, N: Network> Node<P, N> {
             N::TransactionRequest::default().with_deploy_code(bytes!("0x336000526014600cf3"));
         let sender = match self.ask(|| self.provider.call(code.clone())).await {
             Ok(answer) => Address::try_from(&answer[..]).ok().filter(|sender| !sender.is_zero()),
-            Err(error) if error.is_passing() => return Err(error),
+            Err(error) if error.is_transient() => return Err(error),
             Err(_) => None,
         };
         Ok(sender.map(|sender| *self.memory.default_sender.get_or_init(|| sender)))
     }
 
     /// The node's next nonce, after waiting a little for it to be the expected one.
-    async fn next_nonce(&self, sender: Address, expected: u64, patience: Duration) -> Result<u64> {
-        let mut backoff = Backoff::new(patience);
+    async fn next_nonce(&self, sender: Address, expected: u64, limit: Duration) -> Result<u64> {
+        let mut backoff = Backoff::new(limit);
         loop {
-            let nonce = self.ask(|| self.provider.get_transaction_count(sender).pending()).await?;
+            let nonce = self.transaction_count(sender, BlockId::pending()).await?;
             if nonce >= expected || !backoff.pause().await {
                 return Ok(nonce);
             }
@@ -127,7 +127,7 @@ impl<P: Provider<N>, N: Network> Node<P, N> {
     async fn node_account(&self) -> Result<Address> {
         let accounts = self.ask(|| self.provider.get_accounts()).await;
         match accounts {
-            Err(error) if error.is_passing() => Err(error),
+            Err(error) if error.is_transient() => Err(error),
             _ => accounts.unwrap_or_default().first().copied().ok_or(Error::NoWallet),
         }
     }
@@ -139,17 +139,22 @@ impl<P: Provider<N>, N: Network> Node<P, N> {
         nonce: u64,
     ) -> Result<Transaction> {
         let signed =
-            self.sign_patiently(&request.clone().with_from(sender).with_nonce(nonce)).await;
+            self.sign_with_retry(&request.clone().with_from(sender).with_nonce(nonce)).await;
         Ok(signed?.unwrap_or(Transaction { sender, nonce, signed: None }))
     }
 
-    async fn sign_patiently(&self, request: &N::TransactionRequest) -> Result<Option<Transaction>> {
+    async fn sign_with_retry(
+        &self,
+        request: &N::TransactionRequest,
+    ) -> Result<Option<Transaction>> {
         self.retry(|| self.sign(request)).await
     }
 
-    /// `None` when the provider signs only as it sends. No timeout: a person may have to agree.
+    /// `None` when the provider signs only as it sends. A person may have to agree, so only
+    /// the deadline of the whole write holds.
     async fn sign(&self, request: &N::TransactionRequest) -> Result<Option<Transaction>> {
-        let raw = match self.provider.sign_transaction(request.clone()).await {
+        let signing = self.provider.sign_transaction(request.clone());
+        let raw = match self.wait_for(Duration::MAX, signing).await? {
             Ok(raw) => raw,
             // A provider with a wallet has no other way to hand over what it has signed.
             Err(RpcError::LocalUsageError(error)) => {
@@ -159,9 +164,11 @@ impl<P: Provider<N>, N: Network> Node<P, N> {
                 }
             }
             Err(error) => {
-                let is_rejected = error.as_error_resp().is_some_and(|e| e.code == USER_REJECTED);
                 let error = self.error(error);
-                return if is_rejected || error.is_passing() { Err(error) } else { Ok(None) };
+                return match error.class() {
+                    ErrorClass::UserRejected | ErrorClass::Transient => Err(error),
+                    _ => Ok(None),
+                };
             }
         };
         Ok(decode(raw))

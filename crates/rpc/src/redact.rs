@@ -1,5 +1,10 @@
 //! Hides the parts of a node's URL where providers put API keys.
 
+use std::error::Error;
+
+use alloy::transports::{RpcError, TransportError, TransportErrorKind};
+use serde_json::value::RawValue;
+
 const HIDDEN: &str = "<hidden>";
 /// Shorter parts of a URL are words such as `v2` and `rpc`.
 const SHORTEST_KEY: usize = 6;
@@ -41,6 +46,44 @@ pub fn hide_url(text: &str, url: &str) -> String {
         shown += &piece[word.len()..];
     }
     shown
+}
+
+/// [`hide_url`] for all of an error, so that its `Debug` form has no key either.
+pub(crate) fn hide_url_in(error: TransportError, url: &str) -> TransportError {
+    let hide = |text: &str| hide_url(text, url);
+    match error {
+        RpcError::ErrorResp(mut answer) => {
+            answer.message = hide(&answer.message).into();
+            answer.data = answer.data.and_then(|data| RawValue::from_string(hide(data.get())).ok());
+            RpcError::ErrorResp(answer)
+        }
+        RpcError::DeserError { err, text } => {
+            // serde quotes what it could not read.
+            let message = hide(&err.to_string());
+            let err = if err.is_data() { serde::de::Error::custom(message) } else { err };
+            RpcError::DeserError { err, text: hide(&text) }
+        }
+        RpcError::Transport(kind) => match (kind.as_http_error(), kind.as_custom()) {
+            (Some(http), _) => {
+                let body = hide(&http.body);
+                TransportErrorKind::http_error_with_retry_after(
+                    http.status,
+                    body,
+                    kind.retry_after(),
+                )
+            }
+            (_, Some(custom)) => TransportErrorKind::custom_str(&hide(&match custom.source() {
+                Some(cause) => format!("{custom}: {}", root_cause(cause)),
+                None => custom.to_string(),
+            })),
+            _ => RpcError::Transport(kind),
+        },
+        other => other,
+    }
+}
+
+pub(crate) fn root_cause<'a>(error: &'a (dyn Error + 'static)) -> &'a (dyn Error + 'static) {
+    error.source().map_or(error, root_cause)
 }
 
 fn is_boundary(character: char) -> bool {

@@ -3,19 +3,24 @@
 use alloy::{
     eips::BlockId,
     network::{Network, TransactionBuilder},
-    primitives::{Address, U256},
+    primitives::{Address, U256, address},
     providers::Provider,
+    sol,
 };
 use futures_util::future::try_join3;
 
-use super::Node;
-use crate::{Error, Result};
+use crate::{Error, Node, Result};
 
 /// The most that a transaction may execute on Arbitrum's public chains. The gas that pays for the
 /// parent chain comes on top, and is part of an estimate.
-pub(crate) const MAX_TRANSACTION_GAS: u64 = 32_000_000;
+pub const MAX_TRANSACTION_GAS: u64 = 32_000_000;
 /// Below this, an estimate is cheap to make twice and a limit fits any block.
 const SMALL: u64 = 500_000;
+const NODE_INTERFACE: Address = address!("0x00000000000000000000000000000000000000c8");
+
+sol! {
+    function gasEstimateL1Component(address to, bool isCreation, bytes data) returns (uint64);
+}
 
 /// What a transaction would cost. Amounts are in wei.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,20 +44,20 @@ pub struct Cost {
 
 impl<P: Provider<N>, N: Network> Node<P, N> {
     /// The gas limit to send a request with. It fails as the transaction would.
-    pub(crate) async fn gas_limit(&self, request: &N::TransactionRequest) -> Result<u64> {
+    pub async fn gas_limit(&self, request: &N::TransactionRequest) -> Result<u64> {
         match self.gas_and_limit(request).await {
             Ok((_, limit)) => Ok(limit),
             Err(error) => Err(self.detail_funds(error, request, 0).await),
         }
     }
 
-    /// A lack of ether is no error here: compare `need` and `balance`.
-    pub(crate) async fn cost(&self, request: &N::TransactionRequest) -> Result<Cost> {
+    /// What a request would cost. A lack of ether is no error here: compare `need` and `balance`.
+    pub async fn cost(&self, request: &N::TransactionRequest) -> Result<Cost> {
         let (gas, gas_limit) = match self.gas_and_limit(request).await {
             // A node won't simulate a value that the sender lacks.
             Err(Error::InsufficientFunds) => {
                 match self.gas_and_limit(&request.clone().with_value(U256::ZERO)).await {
-                    Err(error) if !error.is_passing() => (0, 0),
+                    Err(error) if !error.is_transient() => (0, 0),
                     gas => gas?,
                 }
             }
@@ -68,9 +73,8 @@ impl<P: Provider<N>, N: Network> Node<P, N> {
         gas_limit: u64,
     ) -> Result<Cost> {
         let sender = self.sender_of(request).await?.unwrap_or_default();
-        let present_price = self.ask(|| self.provider.get_gas_price());
         let (present_price, fees, balance) =
-            try_join3(present_price, self.fees(), self.balance(sender)).await?;
+            try_join3(self.gas_price(), self.fees(), self.balance(sender)).await?;
         let gas_price =
             self.options.gas_price.or(fees.map(|(most, _)| most)).unwrap_or(present_price);
         let most = U256::from(gas_limit) * U256::from(gas_price);
@@ -123,7 +127,7 @@ impl<P: Provider<N>, N: Network> Node<P, N> {
 
     /// The node's estimate. On old state a revocation has less to clear, and would run out of gas,
     /// so a small one is made again in the head block.
-    pub(crate) async fn estimate(&self, request: &N::TransactionRequest) -> Result<u64> {
+    pub async fn estimate(&self, request: &N::TransactionRequest) -> Result<u64> {
         let request = self.with_sender(request.clone());
         let estimate = |block| self.provider.estimate_gas(request.clone()).block(block);
         let gas = self.ask(|| estimate(BlockId::pending())).await?;
@@ -132,25 +136,46 @@ impl<P: Provider<N>, N: Network> Node<P, N> {
         }
         let head = self.claimed_head().await?;
         match self.ask(|| estimate(head.into())).await {
-            Err(error) if error.is_passing() => Err(error),
+            Err(error) if error.is_transient() => Err(error),
             in_head => Ok(gas.max(in_head.unwrap_or(0))),
         }
     }
 
-    /// Whether the request executes within so much gas. A call pays nothing for the parent chain.
-    pub(crate) async fn runs_within(
+    /// The part of a request's estimate that pays for the parent chain; 0 on a chain without one.
+    pub async fn l1_gas(&self, request: &N::TransactionRequest) -> Result<u64> {
+        let call = gasEstimateL1ComponentCall {
+            to: request.to().unwrap_or_default(),
+            isCreation: request.to().is_none(),
+            data: request.input().cloned().unwrap_or_default(),
+        };
+        match self.read(NODE_INTERFACE, &call).await {
+            Err(error) if error.is_from_node() => Ok(0),
+            gas => gas,
+        }
+    }
+
+    /// Whether a request with this estimate executes within so much gas, L1's part aside.
+    pub async fn executes_within(
         &self,
         request: &N::TransactionRequest,
+        estimate: u64,
         gas: u64,
     ) -> Result<bool> {
-        match self.simulate(&request.clone().with_gas_limit(gas)).await {
-            Err(error) if error.is_from_node() => Ok(false),
-            outcome => outcome.map(|()| true),
+        if estimate <= gas {
+            return Ok(true);
+        }
+        match self.l1_gas(request).await? {
+            // Nitro takes L1's part off a call's limit too, so this errs toward no.
+            0 => match self.simulate(&request.clone().with_gas_limit(gas)).await {
+                Err(error) if error.is_from_node() => Ok(false),
+                outcome => outcome.map(|()| true),
+            },
+            l1_gas => Ok(estimate.saturating_sub(l1_gas) <= gas),
         }
     }
 
     /// The estimate and a fifth, as state may move on, within what the chain takes.
-    pub(crate) async fn with_margin(&self, gas: u64) -> Result<u64> {
+    pub async fn with_margin(&self, gas: u64) -> Result<u64> {
         let limit = gas.saturating_add(gas / 5);
         if limit < SMALL {
             return Ok(limit);
@@ -162,21 +187,35 @@ impl<P: Provider<N>, N: Network> Node<P, N> {
         Ok(limit.min(most).max(gas))
     }
 
-    pub(super) async fn simulate(&self, request: &N::TransactionRequest) -> Result<()> {
+    /// Fails as the request would with this limit. A proxy whose callee runs out of gas can only
+    /// revert, so the limit is blamed when the request works without it.
+    pub(super) async fn simulate_with_limit(
+        &self,
+        request: &N::TransactionRequest,
+        limit: u64,
+    ) -> Result<()> {
+        match self.simulate(&request.clone().with_gas_limit(limit)).await {
+            Err(error) if error.is_from_node() => self.simulate(request).await?,
+            outcome => return outcome,
+        }
+        Err(Error::OutOfGas { limit })
+    }
+
+    async fn simulate(&self, request: &N::TransactionRequest) -> Result<()> {
         let request = self.with_sender(request.clone());
         self.ask(|| self.provider.call(request.clone())).await.map(drop)
     }
 
     async fn gas_and_limit(&self, request: &N::TransactionRequest) -> Result<(u64, u64)> {
         if let Some(limit) = self.options.gas_limit {
-            // A limit is given where estimates fail, but nobody wants to pay for a sure revert.
-            return match self.simulate(request).await {
+            // A limit is given where estimates fail, but nobody wants to pay for a sure failure.
+            return match self.simulate_with_limit(request, limit).await {
                 Err(Error::TooMuchGas) | Ok(()) => Ok((limit, limit)),
                 Err(error) => Err(error),
             };
         }
         let gas = self.estimate(request).await?;
-        if gas > MAX_TRANSACTION_GAS && !self.runs_within(request, MAX_TRANSACTION_GAS).await? {
+        if !self.executes_within(request, gas, MAX_TRANSACTION_GAS).await? {
             return Err(Error::TooMuchGas);
         }
         Ok((gas, self.with_margin(gas).await?))
@@ -186,7 +225,7 @@ impl<P: Provider<N>, N: Network> Node<P, N> {
     async fn fees(&self) -> Result<Option<(u128, u128)>> {
         match self.ask(|| self.provider.estimate_eip1559_fees()).await {
             Ok(fees) => Ok(Some((fees.max_fee_per_gas, fees.max_priority_fee_per_gas))),
-            Err(error) if error.is_passing() => Err(error),
+            Err(error) if error.is_transient() => Err(error),
             Err(_) => Ok(None),
         }
     }

@@ -1,11 +1,11 @@
 //! How many blocks to ask a node for at once.
 
-const FIRST_PATIENCE: u32 = 4;
-const MOST_PATIENCE: u32 = 256;
+const FIRST_PROBE: u32 = 4;
+const RAREST_PROBE: u32 = 256;
 
 /// Closes in on the widest log query that a node answers.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Window {
+pub(super) struct Window {
     size: u64,
     /// The widest that was answered.
     answered: u64,
@@ -13,23 +13,23 @@ pub(crate) struct Window {
     too_wide: Option<u64>,
     /// Answers at the limit since it was last tested, and how many to wait for.
     answers: u32,
-    patience: u32,
+    probe_after: u32,
 }
 
 impl Window {
-    pub(crate) const OPEN: Self =
-        Self { size: u64::MAX, answered: 0, too_wide: None, answers: 0, patience: FIRST_PATIENCE };
+    pub(super) const OPEN: Self =
+        Self { size: u64::MAX, answered: 0, too_wide: None, answers: 0, probe_after: FIRST_PROBE };
 
-    pub(crate) fn size(&self) -> u64 {
+    pub(super) fn size(&self) -> u64 {
         self.size
     }
 
     /// The fewest queries in which the node's limit lets these blocks be read.
-    pub(crate) fn queries_for(&self, blocks: u64) -> u64 {
+    pub(super) fn queries_for(&self, blocks: u64) -> u64 {
         blocks.div_ceil(self.too_wide.map_or(u64::MAX, |too_wide| too_wide - 1))
     }
 
-    pub(crate) fn on_answer(&mut self, blocks: u64) {
+    pub(super) fn on_answer(&mut self, blocks: u64) {
         self.answered = self.answered.max(blocks);
         if blocks < self.size {
             return;
@@ -41,8 +41,8 @@ impl Window {
             // follows. So now and then it is tested with one block more.
             Some(too_wide) => {
                 self.answers += 1;
-                if self.answers == self.patience {
-                    self.patience = (self.patience * 2).min(MOST_PATIENCE);
+                if self.answers == self.probe_after {
+                    self.probe_after = (self.probe_after * 2).min(RAREST_PROBE);
                     (self.size, self.answers) = (too_wide, 0);
                 }
             }
@@ -50,7 +50,7 @@ impl Window {
     }
 
     /// For a query of two blocks or more. Most nodes state their limit in the `message`.
-    pub(crate) fn on_refusal(&mut self, blocks: u64, message: &str) {
+    pub(super) fn on_refusal(&mut self, blocks: u64, message: &str) {
         if self.answered >= blocks {
             self.answered = 0;
         }
