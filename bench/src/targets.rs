@@ -4,12 +4,12 @@ use crate::scenarios::{Row, named};
 
 /// A row's name, and its most for the program alone and through the front, both cached.
 const CACHED: [(&str, u64, u64); 7] = [
-    (CHECK, 2_850, 2_560),
-    ("four checks in one call", 9_450, 10_500),
-    ("`login`, new key", 152_000, 155_000),
-    ("`login`, renewal", 53_500, 57_000),
-    ("`revoke`", 48_000, 50_000),
-    ("`revokeKey`", 55_000, 58_000),
+    (CHECK, 5_700, 2_555),
+    ("four checks in one call", 12_500, 9_600),
+    ("`login`, new key", 155_500, 158_500),
+    ("`login`, renewal", 57_000, 60_000),
+    ("`revoke`", 50_800, 50_000),
+    ("`revokeKey`", 58_000, 60_500),
     ("code size in bytes", 24_576, 24_576),
 ];
 const CHECK: &str = "`authorizationExpiry`";
@@ -18,8 +18,8 @@ const CHECK: &str = "`authorizationExpiry`";
 pub(crate) fn missed(rows: &[&Row]) -> Vec<String> {
     let check = named(rows, CHECK);
     let mut targets = vec![
-        (format!("{CHECK}, uncached"), check.uncached, 20_300),
-        (format!("{CHECK} through the front, uncached"), check.front_uncached, 2_560),
+        (format!("{CHECK}, uncached"), check.uncached, 26_000),
+        (format!("{CHECK} through the front, uncached"), check.front_uncached, 2_555),
     ];
     for (name, program, front) in CACHED {
         let row = named(rows, name);

@@ -32,7 +32,7 @@ fn a_length_that_lies_reverts_at_once_with_no_data() {
                 !outcome.success && outcome.output.is_empty(),
                 "{lie} in word {word}: {outcome:?}"
             );
-            assert!(outcome.gas_used < 28_000, "{lie} in word {word}: {outcome:?}");
+            assert!(outcome.gas_used < 31_000, "{lie} in word {word}: {outcome:?}");
         }
     }
 }

@@ -6,8 +6,8 @@ use alloy::{
     sol_types::{Revert, SolCall},
 };
 use registry_harness::{
-    EXPIRY, IDENTITY, KEY, STRANGER, World, abi::*, front_init_code, permissions, signing::wallet,
-    wasm,
+    EXPIRY, Event, IDENTITY, KEY, NOW, STRANGER, World, abi::*, front_init_code, permissions,
+    signing::wallet, wasm,
 };
 use stylus_devnet::Tx;
 
@@ -57,7 +57,6 @@ fn what_needs_a_stopped_program_fails_and_changes_nothing() {
     let calls = [
         login(STRANGER, EXPIRY, &permissions(0..1)).abi_encode(),
         revoke_key(KEY).abi_encode(),
-        cancelSignedLoginsCall.abi_encode(),
         grantsOfCall { identity: IDENTITY, signer: KEY }.abi_encode(),
     ];
     for data in calls {
@@ -89,6 +88,19 @@ fn after_a_restart_the_index_and_nonces_are_as_if_it_had_never_stopped() {
     }
     let storage = |world: &World| world.chain.storage(world.registry);
     assert_eq!(storage(&stopped), storage(&program_alone));
+}
+
+#[test]
+fn a_login_that_was_cancelled_during_a_stop_is_refused_after_the_restart() {
+    let (owner, identity) = (wallet(0), wallet(0).address());
+    let mut world = World::stylus().behind_front();
+    let unsent = world.login_message(identity, KEY).signed(&owner, &world.domain());
+    stop(&mut world);
+    let outcome = world.send(identity, &cancelSignedLoginsCall);
+    assert_eq!(Event::all(&outcome), [Event::Cancelled(identity)]);
+    restart(&mut world);
+    let nonce = U256::from(NOW) << 192;
+    world.refuses(STRANGER, &unsent, &InvalidSignature { identity, nonce });
 }
 
 #[test]

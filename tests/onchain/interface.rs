@@ -58,7 +58,8 @@ fn exportable(abi: &JsonAbi) -> BTreeSet<String> {
 #[test]
 fn cargo_stylus_exports_the_same_functions_and_errors() {
     let file = format!("{}/Exported.sol", env!("CARGO_TARGET_TMPDIR"));
-    fs::write(&file, run("cargo", &["stylus", "export-abi"])).unwrap();
+    let export = "source scripts/lib.sh && with_release_toolchain cargo stylus export-abi";
+    fs::write(&file, run("bash", &["-c", export])).unwrap();
     let exported = serde_json::from_str(&compile(&file)["abi"].to_string()).unwrap();
     assert_eq!(exportable(&exported), exportable(&fixture(JSON)));
 }

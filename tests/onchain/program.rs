@@ -1,33 +1,48 @@
 //! What can be read off the wasm without running it.
 
 use registry_harness::{World, wasm};
-use wasmparser::{FunctionBody, Operator, Parser, Payload};
+use wasmparser::{ConstExpr, DataKind, FunctionBody, Operator, Parser, Payload};
 
-/// The stack pointer is the program's only global.
 struct Program {
     imports: usize,
+    entrypoint: usize,
     functions: Vec<FunctionBody<'static>>,
     stack_size: i32,
 }
 
+fn constant(expression: &ConstExpr<'_>) -> i32 {
+    match expression.get_operators_reader().read() {
+        Ok(Operator::I32Const { value }) => value,
+        other => panic!("not a constant: {other:?}"),
+    }
+}
+
 impl Program {
     fn read() -> Self {
-        let mut program = Self { imports: 0, functions: Vec::new(), stack_size: 0 };
+        let mut program = Self { imports: 0, entrypoint: 0, functions: Vec::new(), stack_size: 0 };
         for payload in Parser::new(0).parse_all(wasm()) {
             match payload.unwrap() {
                 Payload::ImportSection(imports) => program.imports = imports.count() as usize,
                 Payload::GlobalSection(globals) => {
-                    assert_eq!(globals.count(), 1);
-                    let global = globals.into_iter().next().unwrap().unwrap();
-                    let Ok(Operator::I32Const { value }) =
-                        global.init_expr.get_operators_reader().read()
-                    else {
-                        panic!("the stack pointer does not start at a constant");
-                    };
-                    program.stack_size = value;
+                    let mut globals = globals.into_iter().map(Result::unwrap);
+                    let global = globals.next().unwrap();
+                    assert!(globals.all(|other| !other.ty.mutable), "a second stack pointer");
+                    program.stack_size = constant(&global.init_expr);
                 }
-                // With an empty table, an indirect call has nowhere to go.
-                Payload::ElementSection(_) => panic!("indirect calls have callees"),
+                Payload::DataSection(segments) => {
+                    // With the stack below all data, an overflow leaves memory and traps.
+                    for segment in segments {
+                        let DataKind::Active { offset_expr, .. } = segment.unwrap().kind else {
+                            panic!("a passive segment");
+                        };
+                        assert!(constant(&offset_expr) >= program.stack_size);
+                    }
+                }
+                Payload::ExportSection(exports) => {
+                    let mut exports = exports.into_iter().map(Result::unwrap);
+                    let entrypoint = exports.find(|each| each.name == "user_entrypoint").unwrap();
+                    program.entrypoint = entrypoint.index as usize - program.imports;
+                }
                 Payload::CodeSectionEntry(body) => program.functions.push(body),
                 _ => {}
             }
@@ -36,6 +51,9 @@ impl Program {
     }
 
     /// An upper bound for any input: every frame of a function, plus its deepest callee.
+    ///
+    /// A call that `unreachable` follows is a panic. It ends in a trap however much stack it takes,
+    /// so it is left out. Only a panic may call indirectly or recurse.
     fn stack_needed(&self, function: usize, callers: &[usize], known: &mut [Option<i32>]) -> i32 {
         assert!(!callers.contains(&function), "recursion: {callers:?}");
         if let Some(bytes) = known[function] {
@@ -59,6 +77,12 @@ impl Program {
                     ..,
                 ] if value < 0 => frames -= value,
                 [Operator::GlobalGet { .. }, ..] => panic!("a frame of unknown size in {function}"),
+                [
+                    Operator::Call { .. } | Operator::CallIndirect { .. },
+                    Operator::Unreachable,
+                    ..,
+                ] => {}
+                [Operator::CallIndirect { .. }, ..] => panic!("an indirect call in {function}"),
                 [Operator::Call { function_index }, ..] => {
                     if let Some(callee) = (function_index as usize).checked_sub(self.imports) {
                         deepest = deepest.max(self.stack_needed(
@@ -79,17 +103,25 @@ impl Program {
 fn the_deepest_path_fits_the_stack() {
     let program = Program::read();
     let mut known = vec![None; program.functions.len()];
-    let needed = (0..known.len())
-        .map(|function| program.stack_needed(function, &[], &mut known))
-        .max()
-        .unwrap();
+    let needed = program.stack_needed(program.entrypoint, &[], &mut known);
     println!("at most {needed} of {} bytes of stack", program.stack_size);
     assert!(0 < needed && needed <= program.stack_size);
 }
 
 #[test]
-fn the_program_fits_in_one_piece_and_one_page() {
-    let deployed = World::empty_chain().deploy_program(wasm()).unwrap();
-    assert!(deployed.code_size <= 24_576);
-    assert_eq!(deployed.activation.footprint, 1);
+fn the_program_fits_in_one_page() {
+    assert_eq!(World::empty_chain().deploy_program(wasm()).unwrap().activation.footprint, 1);
+}
+
+#[test]
+fn the_program_names_no_folder_of_the_machine_that_built_it() {
+    let text = String::from_utf8_lossy(wasm());
+    let paths: Vec<_> = text.split('\0').filter(|each| each.ends_with(".rs")).collect();
+    assert!(!paths.is_empty());
+    for path in paths {
+        let is_neutral = path.split_once('/').is_some_and(|(first, rest)| {
+            first == "src" || first.is_empty() && rest.starts_with("rustc/")
+        });
+        assert!(is_neutral, "{path}");
+    }
 }

@@ -11,12 +11,12 @@ use registry_harness::{
 };
 
 /// The slot of `mapping[keys[0]][keys[1]]…`, for a mapping at slot `root`.
-fn slot(root: u64, keys: &[B256]) -> U256 {
+pub(crate) fn slot(root: u64, keys: &[B256]) -> U256 {
     let step = |slot: B256, key: &B256| keccak256([key.0, slot.0].concat());
     keys.iter().fold(word(root), step).into()
 }
 
-fn word(number: u64) -> B256 {
+pub(crate) fn word(number: u64) -> B256 {
     U256::from(number).into()
 }
 
@@ -28,7 +28,7 @@ pub(crate) fn expiry_slot(identity: Address, signer: Address, permission: B256) 
     slot(0, &[identity.into_word(), signer.into_word(), permission])
 }
 
-fn record(revocations: u64, list: u64, held: u64, own: u64, previous: U256) -> U256 {
+pub(crate) fn record(revocations: u64, list: u64, held: u64, own: u64, previous: U256) -> U256 {
     let fields = [(revocations, 0), (list, 40), (held, 72), (own, 83), (1, 94)];
     fields.iter().fold(previous << 95, |word, &(value, bit)| word + (U256::from(value) << bit))
 }

@@ -45,6 +45,11 @@ pub fn first_release_wasm() -> Vec<u8> {
     fs::read(repository("tests/fixtures/release-1/session_key_registry.wasm")).expect("a fixture")
 }
 
+/// The program of the second release.
+pub fn second_release_wasm() -> Vec<u8> {
+    fs::read(repository("tests/fixtures/release-2/session_key_registry.wasm")).expect("a fixture")
+}
+
 /// The init code of the released front, for one program.
 pub fn front_init_code(program: Address) -> Bytes {
     let front: serde_json::Value = fixture("dist/front.json");

@@ -44,10 +44,24 @@ pub fn domain(chain_id: u64, registry: Address) -> Eip712Domain {
     }
 }
 
-/// The 65-byte signature of a message.
-pub fn sign(wallet: &PrivateKeySigner, domain: &Eip712Domain, message: &impl SolStruct) -> Bytes {
-    let signature = wallet.sign_hash_sync(&message.eip712_signing_hash(domain));
-    signature.expect("a local key signs").as_bytes().into()
+/// A key of either curve.
+pub trait Signs {
+    fn address(&self) -> Address;
+    fn sign_digest(&self, digest: B256) -> Bytes;
+}
+
+impl Signs for PrivateKeySigner {
+    fn address(&self) -> Address {
+        self.address()
+    }
+
+    fn sign_digest(&self, digest: B256) -> Bytes {
+        self.sign_hash_sync(&digest).expect("a local key signs").as_bytes().into()
+    }
+}
+
+pub fn sign(wallet: &dyn Signs, domain: &Eip712Domain, message: &impl SolStruct) -> Bytes {
+    wallet.sign_digest(message.eip712_signing_hash(domain))
 }
 
 impl Login {
@@ -64,11 +78,7 @@ impl Login {
         }
     }
 
-    pub fn signed(
-        &self,
-        wallet: &PrivateKeySigner,
-        domain: &Eip712Domain,
-    ) -> loginWithSignatureCall {
+    pub fn signed(&self, wallet: &dyn Signs, domain: &Eip712Domain) -> loginWithSignatureCall {
         self.call(sign(wallet, domain, self))
     }
 }
@@ -79,11 +89,7 @@ impl RevokeKey {
         revokeKeyWithSignatureCall { identity, signer, origin, deadline, signature }
     }
 
-    pub fn signed(
-        &self,
-        wallet: &PrivateKeySigner,
-        domain: &Eip712Domain,
-    ) -> revokeKeyWithSignatureCall {
+    pub fn signed(&self, wallet: &dyn Signs, domain: &Eip712Domain) -> revokeKeyWithSignatureCall {
         self.call(sign(wallet, domain, self))
     }
 }

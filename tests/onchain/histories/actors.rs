@@ -2,14 +2,13 @@
 
 use alloy::{
     primitives::{Address, Bytes, Signature, U256},
-    signers::local::PrivateKeySigner,
     sol_types::{SolCall, SolStruct},
 };
 use fastrand::Rng;
 use registry_harness::{
-    World,
+    P256Key, World,
     abi::*,
-    signing::{self, Login, RevokeKey},
+    signing::{self, Login, RevokeKey, Signs},
 };
 use stylus_devnet::Tx;
 
@@ -27,14 +26,16 @@ pub(super) struct Move {
 }
 
 pub(super) struct Actors {
-    wallets: Vec<PrivateKeySigner>,
+    /// The last has a P-256 key, which must never pass for a wallet's.
+    wallets: Vec<Box<dyn Signs>>,
     /// Signed calls that were sent before, to be sent again.
     overheard: Vec<Move>,
 }
 
 impl Actors {
     pub(super) fn new(world: &mut World) -> Self {
-        let wallets: Vec<_> = (0..3).map(signing::wallet).collect();
+        let [first, second] = [0, 1].map(|number| Box::new(signing::wallet(number)));
+        let wallets: Vec<Box<dyn Signs>> = vec![first, second, Box::new(P256Key::new(0))];
         for wallet in &wallets {
             world.chain.set_balance(wallet.address(), U256::from(u64::MAX));
         }
@@ -149,7 +150,10 @@ impl Actors {
         message: &impl SolStruct,
     ) -> Bytes {
         let wallet = self.wallets.iter().find(|wallet| wallet.address() == author).unwrap();
-        let long = signing::sign(wallet, &world.domain(), message);
-        if rng.bool() { long } else { Signature::from_raw(&long).unwrap().as_erc2098().into() }
+        let long = signing::sign(wallet.as_ref(), &world.domain(), message);
+        match Signature::from_raw(&long) {
+            Ok(signature) if rng.bool() => signature.as_erc2098().into(),
+            _ => long,
+        }
     }
 }

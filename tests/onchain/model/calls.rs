@@ -5,11 +5,12 @@ use alloy::{
     sol_types::{Revert, SolCall, SolError, SolValue},
 };
 use registry_harness::{
+    P256Key,
     abi::*,
     signing::{Login, RevokeKey},
 };
 
-use super::{Answer, Model, arguments::Arguments};
+use super::{Answer, Model, arguments::Arguments, recover};
 
 impl Model {
     pub(crate) fn call(&mut self, from: Address, value: U256, data: &[u8]) -> Answer {
@@ -112,7 +113,7 @@ impl Model {
         let nonce = self.nonces(pair).0;
         let message =
             Login { identity, signer, expiry, permissions, origin: String::new(), nonce, deadline };
-        if self.signer_of(&message, origin, signature) != Some(identity) {
+        if recover(self.digest(&message, origin), signature) != Some(identity) {
             return Some(Err(InvalidSignature { identity, nonce }.abi_encode()));
         }
         let answer = self.login(pair, expiry, &message.permissions, origin);
@@ -130,9 +131,13 @@ impl Model {
         }
         let nonce = self.nonces(pair).1;
         let message = RevokeKey { identity, signer, origin: String::new(), nonce, deadline };
-        Some(match self.signer_of(&message, origin, signature) {
+        let digest = self.digest(&message, origin);
+        Some(match recover(digest, signature) {
             Some(author) if author == identity => self.revoke_key(pair, origin),
             Some(author) if author == signer => self.renounce(pair, origin),
+            None if P256Key::recover(digest, signature) == Some(signer) => {
+                self.renounce(pair, origin)
+            }
             _ => Err(InvalidSignature { identity, nonce }.abi_encode()),
         })
     }

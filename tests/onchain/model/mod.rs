@@ -136,27 +136,26 @@ impl Model {
         Some((signers, rest.next().copied().map(link).unwrap_or_default()))
     }
 
-    /// Who signed `message`. Its origin is given apart, since a `String` can't hold every one.
-    fn signer_of(
-        &self,
-        message: &impl SolStruct,
-        origin: &[u8],
-        signature: &[u8],
-    ) -> Option<Address> {
+    /// What is signed. The origin is given apart, since a `String` can't hold every one.
+    fn digest(&self, message: &impl SolStruct, origin: &[u8]) -> B256 {
         let mut fields = message.eip712_encode_data();
         // In both messages, only the nonce and the deadline follow the origin.
         let at = fields.len() - 3 * 32;
         fields[at..at + 32].copy_from_slice(&keccak256(origin)[..]);
         let hash = keccak256([&message.eip712_type_hash()[..], &fields].concat());
-        let digest = keccak256([&[0x19, 1], &self.domain.separator()[..], &hash[..]].concat());
-        let signature = match signature {
-            [.., 27 | 28] if signature.len() == 65 => Signature::from_raw(signature).ok()?,
-            _ if signature.len() == 64 => Signature::from_erc2098(signature),
-            _ => return None,
-        };
-        if signature.normalize_s().is_some() {
-            return None;
-        }
-        signature.recover_address_from_prehash(&digest).ok()
+        keccak256([&[0x19, 1], &self.domain.separator()[..], &hash[..]].concat())
     }
+}
+
+/// Who signed by secp256k1.
+fn recover(digest: B256, signature: &[u8]) -> Option<Address> {
+    let signature = match signature {
+        [.., 27 | 28] if signature.len() == 65 => Signature::from_raw(signature).ok()?,
+        _ if signature.len() == 64 => Signature::from_erc2098(signature),
+        _ => return None,
+    };
+    if signature.normalize_s().is_some() {
+        return None;
+    }
+    signature.recover_address_from_prehash(&digest).ok()
 }

@@ -1,6 +1,6 @@
 //! Every short history of a small world, held to what a wallet's owner relies on.
 //!
-//! The world has one wallet, two keys and three permissions. Before each call the wallet signs
+//! The world has one wallet, a key of each curve and three permissions. Before each call the wallet signs
 //! every message that it could, with the nonce that the registry gives and with the next three.
 //! All of them are held back, and any may be sent at any later step. So signing takes no step, and
 //! a history in which less was signed is covered too.

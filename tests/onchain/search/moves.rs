@@ -8,10 +8,10 @@ use alloy::{
     sol_types::{Eip712Domain, SolCall},
 };
 use registry_harness::{
-    EXPIRY, ORIGIN, World,
+    EXPIRY, ORIGIN, P256Key, World,
     abi::*,
     permissions,
-    signing::{Login, RevokeKey, wallet},
+    signing::{Login, RevokeKey, Signs, wallet},
 };
 use stylus_devnet::Outcome;
 
@@ -91,7 +91,7 @@ impl Move {
 /// The accounts of the small world.
 pub(super) struct Cast {
     wallet: PrivateKeySigner,
-    keys: [PrivateKeySigner; 2],
+    keys: [Box<dyn Signs>; 2],
     stranger: PrivateKeySigner,
     pub(super) permissions: Vec<B256>,
     domain: Eip712Domain,
@@ -103,7 +103,7 @@ impl Cast {
     pub(super) fn new(world: &World) -> Self {
         Self {
             wallet: wallet(0),
-            keys: [wallet(1), wallet(2)],
+            keys: [Box::new(wallet(1)), Box::new(P256Key::new(0))],
             stranger: wallet(3),
             permissions: permissions(0..3),
             domain: world.domain(),
@@ -160,9 +160,9 @@ impl Cast {
     }
 
     fn sign(&self, Message { author, key, content, nonce }: Message) -> Vec<u8> {
-        let author = match author {
+        let author: &dyn Signs = match author {
             Author::Wallet => &self.wallet,
-            Author::TheKey => &self.keys[key],
+            Author::TheKey => self.keys[key].as_ref(),
             Author::Stranger => &self.stranger,
         };
         let (identity, signer) = (self.wallet(), self.key(key));

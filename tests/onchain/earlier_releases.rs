@@ -1,5 +1,5 @@
-//! What the first release stored and offered is all still there. The tests of each client show that
-//! it works with that release's program.
+//! What earlier releases stored and offered is all still there. The tests of each client show that
+//! it works with their programs.
 
 use std::collections::BTreeSet;
 
@@ -11,7 +11,7 @@ use fastrand::Rng;
 use registry_harness::{
     STRANGER, World,
     abi::*,
-    first_release_wasm, fixture,
+    first_release_wasm, fixture, second_release_wasm,
     signing::{Login, wallet},
 };
 use serde_json::Value;
@@ -48,7 +48,7 @@ fn upgraded(old: &World) -> World {
     new
 }
 
-/// Every read but the login nonce, which has a new form.
+/// Every read but the login nonce, which had another form in the first release.
 fn reads(world: &World) -> impl PartialEq + std::fmt::Debug + use<> {
     accounts().map(|identity| {
         let keys = accounts().map(|signer| {
@@ -65,8 +65,17 @@ fn reads(world: &World) -> impl PartialEq + std::fmt::Debug + use<> {
 }
 
 #[test]
-fn its_storage_reads_whole_today_and_every_write_goes_on_from_it_alike() {
-    let (mut old, mut rng) = (World::with_program(&first_release_wasm()), Rng::with_seed(1));
+fn their_storage_reads_whole_today_and_every_write_goes_on_from_it_alike() {
+    goes_on_alike(World::with_program(&first_release_wasm()));
+    let mut second = World::with_program(&second_release_wasm());
+    second.send(accounts()[0], &cancelSignedLoginsCall);
+    let nonces = noncesCall { identity: accounts()[0], signer: Address::ZERO };
+    assert_eq!(upgraded(&second).view(&nonces), second.view(&nonces));
+    goes_on_alike(second);
+}
+
+fn goes_on_alike(mut old: World) {
+    let mut rng = Rng::with_seed(1);
     for _ in 0..12 {
         let mut new = upgraded(&old);
         assert_eq!(reads(&new), reads(&old));
@@ -82,7 +91,7 @@ fn its_storage_reads_whole_today_and_every_write_goes_on_from_it_alike() {
 }
 
 #[test]
-fn on_its_storage_an_unsent_login_stays_good_unless_the_key_was_ever_revoked() {
+fn on_the_first_storage_an_unsent_login_stays_good_unless_the_key_was_ever_revoked() {
     let (mut old, owner) = (World::with_program(&first_release_wasm()), wallet(0));
     let (identity, domain) = (owner.address(), old.domain());
     let [_, kept, revoked] = accounts();
@@ -100,10 +109,12 @@ fn on_its_storage_an_unsent_login_stays_good_unless_the_key_was_ever_revoked() {
 }
 
 #[test]
-fn every_function_event_and_error_of_its_abi_is_still_there() {
-    let items = |path| -> BTreeSet<String> {
+fn every_function_event_and_error_of_their_abis_is_still_there() {
+    let items = |path: &str| -> BTreeSet<String> {
         fixture::<Vec<Value>>(path).iter().map(Value::to_string).collect()
     };
-    let old = items("tests/fixtures/release-1/ISessionKeyRegistry.json");
-    assert_eq!(old.difference(&items("abi/ISessionKeyRegistry.json")).next(), None);
+    for release in ["release-1", "release-2"] {
+        let old = items(&format!("tests/fixtures/{release}/ISessionKeyRegistry.json"));
+        assert_eq!(old.difference(&items("abi/ISessionKeyRegistry.json")).next(), None);
+    }
 }
