@@ -37,7 +37,7 @@ impl Arena {
         let multicall = run("node", &["-e", PRINT_MULTICALL]).trim().parse().expect("hex");
         let solidity = create(&mut chain, Solidity::twin().bytecode);
         let plain = activate(&mut chain, &plain_port());
-        let ours = activate(&mut chain, wasm());
+        let ours = released(&mut chain);
         let consumer = create(&mut chain, Solidity::helper("Consumer").bytecode).address;
         let multicall = create(&mut chain, multicall).address;
         let front = create(&mut chain, front_init_code(ours.address));
@@ -76,6 +76,21 @@ fn activate(chain: &mut Chain, wasm: &[u8]) -> Contender {
         program: Some(deployed.address),
         code_size: deployed.code_size as u64,
         setup_gas,
+    }
+}
+
+/// The chain compresses wasm in its own way, so the size and the cost of creation are taken from
+/// cargo-stylus's bytes.
+fn released(chain: &mut Chain) -> Contender {
+    let program: Value = fixture("dist/program.json");
+    let init_code = program["initCode"].as_str().and_then(|hex| hex.parse().ok()).expect("hex");
+    let created = create(chain, init_code);
+    let activated = chain.deploy_program(wasm()).expect("it activates");
+    Contender {
+        address: activated.address,
+        program: Some(activated.address),
+        code_size: created.code_size,
+        setup_gas: created.setup_gas + activated.activation_gas,
     }
 }
 

@@ -31,14 +31,14 @@ fn main() -> ExitCode {
     let sections = [
         ("Reads", arena.reads()),
         ("Writes", arena.writes()),
-        ("By the number of permissions", arena.by_length()),
         ("Deployment", arena.deployment()),
+        ("By the number of permissions", arena.by_length()),
     ];
-    let mut tables: String = (sections.iter())
+    let tables: Vec<_> = (sections.iter())
         .map(|(title, rows)| format!("### {title}\n\n{}\n\n", report::comparison(rows)))
         .collect();
-    tables += &format!("### Where a cached check's gas goes\n\n{}\n", check_breakdown(&arena));
-    println!("{tables}");
+    let breakdown = format!("### Where a cached check's gas goes\n\n{}\n", check_breakdown(&arena));
+    println!("{}{breakdown}", tables.concat());
 
     let rows: Vec<_> = sections.iter().flat_map(|(_, rows)| rows).collect();
     let charted: Vec<_> = sections[..2].iter().flat_map(|(_, rows)| rows).collect();
@@ -48,7 +48,7 @@ fn main() -> ExitCode {
             serde_json::to_string_pretty(&rows).expect("plain data") + "\n",
         ),
         ("docs/gas.svg", report::chart(&charted)),
-        page_with("docs/gas.md", &tables),
+        page_with("docs/gas.md", &(tables[..3].concat() + &breakdown)),
         page_with("README.md", &(report::headline(&rows) + "\n")),
     ];
     let mut faults = targets::missed(&rows);

@@ -59,11 +59,15 @@ pub(crate) fn headline(rows: &[&Row]) -> String {
         } else {
             (row.uncached, row.front_uncached)
         };
-        let figures = [row.solidity.expect("a comparison"), program, front].map(grouped);
+        let figures = [front, row.solidity.expect("a comparison"), program].map(grouped);
         [&[label.to_owned()][..], &figures].concat()
     };
-    let head =
-        ["gas, with four permissions", "the Solidity contract", "the program", "with the front"];
+    let head = [
+        "gas, with four permissions",
+        "with the front",
+        "the Solidity contract",
+        "the program alone",
+    ];
     table(&[
         head.map(String::from).to_vec(),
         line("Check one permission", "`authorizationExpiry`", true),
