@@ -1,12 +1,21 @@
 //! What can be read off the wasm without running it.
 
 use registry_harness::{World, wasm};
-use wasmparser::{ConstExpr, DataKind, FunctionBody, Operator, Parser, Payload};
+use wasmparser::{
+    ConstExpr, DataKind, ElementItems, FuncType, FunctionBody, Operator, Parser, Payload,
+};
 
+/// Functions are counted from the first that is not imported.
+#[derive(Default)]
 struct Program {
     imports: usize,
     entrypoint: usize,
+    types: Vec<FuncType>,
+    /// Each function's place in `types`.
+    signatures: Vec<u32>,
     functions: Vec<FunctionBody<'static>>,
+    /// The functions that an indirect call can reach.
+    table: Vec<usize>,
     stack_size: i32,
 }
 
@@ -19,10 +28,25 @@ fn constant(expression: &ConstExpr<'_>) -> i32 {
 
 impl Program {
     fn read() -> Self {
-        let mut program = Self { imports: 0, entrypoint: 0, functions: Vec::new(), stack_size: 0 };
+        let mut program = Self::default();
         for payload in Parser::new(0).parse_all(wasm()) {
             match payload.unwrap() {
                 Payload::ImportSection(imports) => program.imports = imports.count() as usize,
+                Payload::TypeSection(types) => {
+                    program.types = types.into_iter_err_on_gc_types().map(Result::unwrap).collect();
+                }
+                Payload::FunctionSection(signatures) => {
+                    program.signatures = signatures.into_iter().map(Result::unwrap).collect();
+                }
+                Payload::ElementSection(segments) => {
+                    for segment in segments {
+                        let ElementItems::Functions(indices) = segment.unwrap().items else {
+                            panic!("a table of expressions");
+                        };
+                        let indices = indices.into_iter().map(|index| index.unwrap() as usize);
+                        program.table.extend(indices.map(|index| index - program.imports));
+                    }
+                }
                 Payload::GlobalSection(globals) => {
                     let mut globals = globals.into_iter().map(Result::unwrap);
                     let global = globals.next().unwrap();
@@ -50,10 +74,25 @@ impl Program {
         program
     }
 
+    /// All that an instruction may call. An indirect call traps on a function of another type.
+    fn callees(&self, instruction: &Operator<'_>) -> Vec<usize> {
+        match *instruction {
+            Operator::Call { function_index } => {
+                (function_index as usize).checked_sub(self.imports).into_iter().collect()
+            }
+            Operator::CallIndirect { type_index, .. } => (self.table.iter().copied())
+                .filter(|&each| {
+                    self.types[self.signatures[each] as usize] == self.types[type_index as usize]
+                })
+                .collect(),
+            _ => Vec::new(),
+        }
+    }
+
     /// An upper bound for any input: every frame of a function, plus its deepest callee.
     ///
     /// A call that `unreachable` follows is a panic. It ends in a trap however much stack it takes,
-    /// so it is left out. Only a panic may call indirectly or recurse.
+    /// so it is left out. Only a panic may recurse, as it does to format its text.
     fn stack_needed(&self, function: usize, callers: &[usize], known: &mut [Option<i32>]) -> i32 {
         assert!(!callers.contains(&function), "recursion: {callers:?}");
         if let Some(bytes) = known[function] {
@@ -77,22 +116,13 @@ impl Program {
                     ..,
                 ] if value < 0 => frames -= value,
                 [Operator::GlobalGet { .. }, ..] => panic!("a frame of unknown size in {function}"),
-                [
-                    Operator::Call { .. } | Operator::CallIndirect { .. },
-                    Operator::Unreachable,
-                    ..,
-                ] => {}
-                [Operator::CallIndirect { .. }, ..] => panic!("an indirect call in {function}"),
-                [Operator::Call { function_index }, ..] => {
-                    if let Some(callee) = (function_index as usize).checked_sub(self.imports) {
-                        deepest = deepest.max(self.stack_needed(
-                            callee,
-                            &[callers, &[function]].concat(),
-                            known,
-                        ));
+                [_, Operator::Unreachable, ..] => {}
+                _ => {
+                    for callee in self.callees(&code[at]) {
+                        let callers = [callers, &[function]].concat();
+                        deepest = deepest.max(self.stack_needed(callee, &callers, known));
                     }
                 }
-                _ => {}
             }
         }
         *known[function].insert(frames + deepest)
