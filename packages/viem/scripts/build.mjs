@@ -1,6 +1,7 @@
-// Builds dist/ for `npm pack`. Writes only to stderr: npm's stdout is the tarball's name.
+// Builds dist/ for `npm pack`, as ES modules and as CommonJS.
+// Writes only to stderr: npm's stdout is the tarball's name.
 import { execFileSync, execSync } from "node:child_process";
-import { copyFileSync, existsSync, readdirSync, rmSync } from "node:fs";
+import { copyFileSync, existsSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
@@ -20,7 +21,12 @@ if (!["typescript", "viem"].every((name) => existsSync(join(modules, name)))) {
 }
 
 rmSync(dist, { recursive: true, force: true });
-execFileSync(process.execPath, [join(modules, "typescript/bin/tsc"), "--project", here], { stdio });
+const tsc = [join(modules, "typescript/bin/tsc"), "--project", here];
+execFileSync(process.execPath, tsc, { stdio });
+const asCommonJs = "--module commonjs --moduleResolution bundler --verbatimModuleSyntax false";
+const cjs = [...asCommonJs.split(" "), "--noCheck", "--outDir", join(dist, "cjs")];
+execFileSync(process.execPath, [...tsc, ...cjs], { stdio });
+writeFileSync(join(dist, "cjs/package.json"), '{ "type": "commonjs", "sideEffects": false }\n');
 for (const licence of readdirSync(checkout).filter((name) => name.startsWith("LICENSE"))) {
   copyFileSync(join(checkout, licence), join(dist, licence));
 }

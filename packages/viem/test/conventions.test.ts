@@ -28,6 +28,16 @@ test("a write passes on the account, gas, fees and nonce", async () => {
   });
 });
 
+test("a write carries an EIP-7702 authorization, with the gas for it", async () => {
+  const { wallet, key, expiry } = await newScene(node);
+  const contractAddress = newAddress();
+  const authorizationList = [await wallet.signAuthorization({ contractAddress, executor: "self" })];
+  await actions.loginSync(wallet, { ...key, permissions: [A], expiry, authorizationList });
+  expect(await node.reader.getCode(wallet.account)).toBe(
+    `0xef0100${contractAddress.slice(2).toLowerCase()}`,
+  );
+});
+
 test("a write goes through the client's own writeContract", async () => {
   const { wallet, key } = await newScene(node);
   const writeContract = vi.fn(wallet.writeContract);

@@ -99,6 +99,19 @@ test("one key, several and all are revoked, and stay so after the restart", asyn
   expect(await actions.getExpiration(wallet, { ...of(0), permission: A })).toBe(0n);
 });
 
+test("a plan from before the stop is sent through the front, and voids a signed login", async () => {
+  const { wallet, at, of, expiry } = await setUp();
+  const unseen = { ...of(0), sessionKeyAddress: newAddress(), permissions: [A], expiry };
+  const signed = await actions.signLogin(wallet, { ...unseen, deadline: expiry });
+  const plan = await actions.planRevocation(wallet, { ...at, keys: "all" });
+  await whileStopped(node, async () => {
+    expect(await actions.sendRevocation(wallet, { plan })).toHaveLength(4);
+  });
+  expect(await actions.getSessionKeys(node.reader, at)).toEqual([]);
+  const late = actions.loginWithSignature(wallet, { ...signed, ...at });
+  expect((await refusal(late)).code).toBe("InvalidSignature");
+});
+
 test("a login says why it can't be made, or else what kept that from being found", async () => {
   const { wallet, via, of, expiry } = await setUp();
   const options = { ...of(0), permissions: [A], expiry };

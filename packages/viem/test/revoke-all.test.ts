@@ -83,6 +83,16 @@ test("revokeExpired leaves a key with one valid permission, and signed logins", 
   await node.mined(actions.loginWithSignature(node.faucet, signed));
 });
 
+test("a key that is renewed after the plan for expired keys was made is left alone", async () => {
+  const { wallet, address, valid, expired, grant, left } = await setUp();
+  await grant([A], { sessionKeyAddress: newAddress(), expiry: PAST });
+  const plan = await actions.planRevocation(wallet, { address, keys: "expired" });
+  expect(plan.keys).toHaveLength(2);
+  await grant([A], { sessionKeyAddress: expired });
+  await actions.sendRevocation(wallet, { plan });
+  expect(await left()).toEqual([expired, valid]);
+});
+
 test("the first release has no cancellation, says so, and is emptied without it", async () => {
   const at = { contractAddress: await deployFirstRelease(node) };
   const { wallet, left } = await setUp(at);

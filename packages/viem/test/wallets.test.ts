@@ -13,6 +13,7 @@ import {
   createBundlerClient,
   entryPoint07Abi,
   entryPoint07Address,
+  toSimple7702SmartAccount,
   toSmartAccount,
 } from "viem/account-abstraction";
 import { beforeAll, describe, expect, test, vi } from "vitest";
@@ -175,7 +176,7 @@ describe("a smart account", () => {
   }
 
   /** Stands in for a bundler and its entry point, and answers no request for a node. */
-  function bundler({ success = true } = {}) {
+  function bundler({ success = true, ...own } = {}) {
     const gas = { callGasLimit: "0x1", preVerificationGas: "0x1", verificationGasLimit: "0x1" };
     const methods = {
       eth_estimateUserOperationGas: () => gas,
@@ -185,6 +186,7 @@ describe("a smart account", () => {
         await node.mined(hash);
         return { success, receipt: await node.rpc("eth_getTransactionReceipt", hash) };
       },
+      ...own,
     };
     return custom({ request: async ({ method, params }) => methods[method](params[0]) });
   }
@@ -194,9 +196,9 @@ describe("a smart account", () => {
     const client = createBundlerClient({ account, client: node.reader, transport: bundler() });
     const key = { address: account.address, sessionKeyAddress: newAddress() };
     const options = { ...key, permissions: [A], expiry };
-    await node.mined(actions.login(client, options));
+    await actions.loginSync(client, options);
     expect(await actions.isAuthorized(client, { ...key, permission: A })).toBe(true);
-    await node.mined(actions.revoke(client, key));
+    await actions.revokeSync(client, key);
     expect(await actions.getGrants(client, key)).toEqual({});
 
     const signed = await actions.signLogin(client, { ...options, deadline });
@@ -213,6 +215,53 @@ describe("a smart account", () => {
     });
     const error = await refusal(actions.revoke(client, { sessionKeyAddress: newAddress() }));
     expect(error.code).toBe("Reverted");
+  });
+
+  test("passes on a user operation's options, and refuses a transaction's", async () => {
+    const account = await smartAccount(await newSafe());
+    const eth_sendUserOperation = vi.fn(() => A);
+    const transport = bundler({ eth_sendUserOperation, eth_getUserOperationReceipt: () => null });
+    const client = createBundlerClient({ account, client: node.reader, transport });
+    const key = { sessionKeyAddress: newAddress(), receiptTimeout: 0 };
+    const paymaster = newAddress();
+    const options = { gas: 7n, verificationGasLimit: 8n, nonce: (1n << 64n) + 1n, paymaster };
+    const error = await refusal(actions.revoke(client, { ...key, ...options }));
+    expect(error).toMatchObject({ code: "Unconfirmed", args: { userOperation: A } });
+    expect(eth_sendUserOperation).toHaveBeenCalledExactlyOnceWith(
+      expect.objectContaining({
+        callGasLimit: "0x7",
+        verificationGasLimit: "0x8",
+        nonce: "0x10000000000000001",
+        paymaster,
+      }),
+    );
+    expect((await refusal(actions.revoke(client, { ...key, gasPrice: 1n }))).args.name).toBe(
+      "gasPrice",
+    );
+  });
+
+  test("by EIP-7702 sends its owner's authorization with its first operation", async () => {
+    const owner = node.wallet().account;
+    const account = await toSimple7702SmartAccount({
+      client: node.reader,
+      owner,
+      getNonce: async () => 0n,
+    });
+    const { address } = account.authorization;
+    const authorization = await owner.signAuthorization({
+      address,
+      chainId: node.chain.id,
+      nonce: 0,
+    });
+    const eth_sendUserOperation = vi.fn(() => A);
+    const transport = bundler({ eth_sendUserOperation, eth_getUserOperationReceipt: () => null });
+    const client = createBundlerClient({ account, client: node.reader, transport });
+    await refusal(
+      actions.revoke(client, { sessionKeyAddress: newAddress(), authorization, receiptTimeout: 0 }),
+    );
+    expect(BigInt(eth_sendUserOperation.mock.calls[0][0].eip7702Auth.r)).toBe(
+      BigInt(authorization.r),
+    );
   });
 
   test("that is not deployed is named as the cause", async () => {

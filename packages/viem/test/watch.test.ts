@@ -6,7 +6,7 @@ import {
   toFunctionSelector,
 } from "viem";
 import { expect, onTestFinished, test } from "vitest";
-import { revoke, watchSessionKey } from "../src/index.js";
+import { cancelSignedLogins, revoke, watchSessionKey } from "../src/index.js";
 import { A, B, C, newAddress, useNode } from "./support/node.js";
 import { newScene } from "./support/scene.js";
 
@@ -49,6 +49,19 @@ test("every log of a batch is reported in order, and only those of its key and w
     transactionHash,
   });
   expect(updates.map((update) => update.expiry)).toEqual([expiry, 0n, 0n]);
+});
+
+test("a cancellation of signed logins is reported in its place, and not as an update", async () => {
+  const { wallet, key, grant } = await newScene(node);
+  const heard = [];
+  const { updates } = await watch(key, {
+    onCancel: (cancellation) => heard.push([updates.length, cancellation]),
+  });
+  await grant([A]);
+  const { blockNumber, transactionHash } = await node.mined(cancelSignedLogins(wallet));
+  await grant([B]);
+  await expect.poll(() => updates).toHaveLength(2);
+  expect(heard).toEqual([[1, { blockNumber, transactionHash, removed: false }]]);
 });
 
 test("it starts at the next block, and reports nothing once stopped", async () => {

@@ -1,6 +1,6 @@
 // Sends a call to the registry, once a simulation has shown that it would succeed.
 
-import { type Account, type Client, concat, type Hash, type Hex, toHex } from "viem";
+import { type Account, type Client, concat, type Hash, type Hex } from "viem";
 import { writeContract } from "viem/actions";
 import { getAction } from "viem/utils";
 import { sessionKeyRegistryAbi as abi } from "../core/abi.js";
@@ -10,10 +10,9 @@ import { type EncodedCall, encode, type Invocation } from "../core/invocation.js
 import { accountOf, readOptions, type TransactionOptions } from "../core/options.js";
 import type { ReadOptions } from "../core/registry.js";
 import { parseSettings, type Settings } from "../core/settings.js";
-import { hasCode, isOwnError, RegistryError } from "../error.js";
+import { RegistryError } from "../error.js";
 import { newestBlock } from "../rpc/blocks.js";
-import { call } from "../rpc/call.js";
-import { classifyError, isRevert, unlessRefused, unwrapError } from "../rpc/classify.js";
+import { unwrapError } from "../rpc/classify.js";
 import { abortable, bounded, type WaitOptions } from "../rpc/deadline.js";
 import { estimateGasLimit } from "../rpc/gas.js";
 import { nodeOf } from "../rpc/node.js";
@@ -22,6 +21,7 @@ import { enqueue, sendOnce } from "../rpc/send.js";
 import { submitUserOperation, waitForUserOperation } from "../rpc/user-operation.js";
 import { diagnose } from "./diagnose.js";
 import { rememberWrite } from "./effect.js";
+import { requireGas, simulate } from "./simulate.js";
 import { requireCode } from "./status.js";
 
 /** The registry, and the newest block before the call is sent. */
@@ -60,7 +60,7 @@ export async function write(
       });
       const effect = effectOf(encoded.to, account.address, invocation);
       const filter = walletFilter(encoded.to, effect.wallet, [eventNameOf(effect)]);
-      const trace = account.type === "json-rpc" ? filter : undefined;
+      const trace = account.type === "local" ? undefined : filter;
       const { blockNumber } = at;
       rememberWrite(client, {
         hash,
@@ -119,7 +119,8 @@ async function send({
   if (account.type !== "smart") return askWallet(submit(), at);
 
   // A smart client's own writeContract knows its paymaster, but may drop a user operation's options.
-  if ("writeContract" in client && Object.keys(settings).length === 0) {
+  const mayDropOptions = "sendUserOperation" in client && Object.keys(settings).length > 0;
+  if ("writeContract" in client && !mayDropOptions) {
     try {
       return await askWallet(submit(), at);
     } catch (error) {
@@ -141,51 +142,4 @@ function askWallet(answer: Promise<Hash>, { signal }: WaitOptions): Promise<Hash
     const message = "The action ended before the wallet answered. It may still send the call.";
     throw new RegistryError("Unconfirmed", message, {}, error);
   });
-}
-
-/** Throws the reason for which the call would fail, if a node shows one. */
-async function simulate(
-  client: Client,
-  at: Before,
-  account: Account,
-  encoded: EncodedCall,
-  explain: (error: unknown) => Promise<unknown>,
-): Promise<void> {
-  const request = asRequest(account, encoded);
-  const [atBlock, atPresent] = await Promise.allSettled([
-    call(client, at, request),
-    call(client, { ...at, blockNumber: "pending" }, request),
-  ]);
-  if (atBlock.status === "rejected") {
-    const cause = await explain(atBlock.reason);
-    // Some nodes take no call from a contract. Such a wallet pays in its own way, so it decides.
-    const isUnclear =
-      !isOwnError(cause) && ["refused", "insufficientFunds"].includes(classifyError(cause));
-    if (account.type === "local" || !isUnclear) throw cause;
-  } else if (atPresent.status === "rejected") {
-    // Only `pending` sees a program expire on an idle chain. Its other refusals may come from lag.
-    const cause = await explain(atPresent.reason);
-    if (hasCode(cause, "ProgramInactive")) throw cause;
-  }
-}
-
-/** The call has passed with no limit. Behind a front, running out of gas is an empty revert. */
-async function requireGas(
-  client: Client,
-  at: Before,
-  account: Account,
-  encoded: EncodedCall,
-  gas?: bigint,
-): Promise<void> {
-  if (gas === undefined) return;
-  await call(client, at, { ...asRequest(account, encoded), gas: toHex(gas) }).catch((error) => {
-    if (!isRevert(error) && classifyError(error) !== "outOfGas")
-      return unlessRefused(at.signal)(error);
-    const message = `The call runs out of gas with the limit of ${gas}. Raise gas, or leave it out.`;
-    throw new RegistryError("OutOfGas", message, { gas });
-  });
-}
-
-function asRequest({ address }: Account, { to, data, value }: EncodedCall) {
-  return { from: address, to, data, ...(value > 0n && { value: toHex(value) }) };
 }

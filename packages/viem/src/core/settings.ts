@@ -1,6 +1,16 @@
 // The options that go into a transaction or a user operation. Each takes effect or is refused.
 
-import type { AccessList, Account, Client, Hex, SignedAuthorizationList } from "viem";
+import type {
+  AccessList,
+  Account,
+  Address,
+  Client,
+  Hex,
+  SignedAuthorization,
+  SignedAuthorizationList,
+  StateOverride,
+} from "viem";
+import type { SendUserOperationParameters } from "viem/account-abstraction";
 import { invalid } from "../error.js";
 import { nodeOf } from "../rpc/node.js";
 import { receiptTimeout } from "../rpc/receipt.js";
@@ -8,17 +18,47 @@ import { parseHex, parseUint } from "./input.js";
 import type { TransactionOptions } from "./options.js";
 
 /** What viem's `sendUserOperation` takes, for a smart account alone. */
-export type UserOperationOptions = { [Name in (typeof OF_USER_OPERATION)[number]]?: unknown };
+export interface UserOperationOptions {
+  /** The owner's EIP-7702 authorization, which such an account's first operation needs. */
+  authorization?: SignedAuthorization | undefined;
+  factory?: Address | undefined;
+  factoryData?: Hex | undefined;
+  initCode?: Hex | undefined;
+  stateOverride?: StateOverride | undefined;
+  callGasLimit?: bigint | undefined;
+  preVerificationGas?: bigint | undefined;
+  verificationGasLimit?: bigint | undefined;
+  paymaster?: SendUserOperationParameters["paymaster"];
+  paymasterAndData?: Hex | undefined;
+  paymasterContext?: unknown;
+  paymasterData?: Hex | undefined;
+  paymasterPostOpGasLimit?: bigint | undefined;
+  paymasterVerificationGasLimit?: bigint | undefined;
+}
 
+const USER_OPERATION_GAS = [
+  "callGasLimit",
+  "preVerificationGas",
+  "verificationGasLimit",
+  "paymasterPostOpGasLimit",
+  "paymasterVerificationGasLimit",
+] as const;
 /** The options that set what a transaction may cost. */
-export const AMOUNTS = ["gas", "gasPrice", "maxFeePerGas", "maxPriorityFeePerGas"] as const;
+export const AMOUNTS = [
+  "gas",
+  "gasPrice",
+  "maxFeePerGas",
+  "maxPriorityFeePerGas",
+  ...USER_OPERATION_GAS,
+] as const;
+/** What other libraries and other actions of viem take. No write here could honour them. */
+const UNSUPPORTED = ["gasLimit", "from", "blobs", "maxFeePerBlobGas", "capabilities"];
 const OF_TRANSACTION = ["gasPrice", "type", "accessList", "authorizationList"] as const;
 const OF_USER_OPERATION = [
-  ...(["authorization", "factory", "factoryData", "initCode", "stateOverride"] as const),
-  ...(["callGasLimit", "preVerificationGas", "verificationGasLimit"] as const),
-  ...(["paymaster", "paymasterAndData", "paymasterContext", "paymasterData"] as const),
-  ...(["paymasterPostOpGasLimit", "paymasterVerificationGasLimit"] as const),
-] as const;
+  ...USER_OPERATION_GAS,
+  ...["authorization", "factory", "factoryData", "initCode", "stateOverride"],
+  ...["paymaster", "paymasterAndData", "paymasterContext", "paymasterData"],
+];
 
 /** The names of all the settings. */
 export const SETTINGS: readonly string[] = [
@@ -53,6 +93,8 @@ export function parseSettings(
 ): Settings {
   const all = { ...options, nonce: transactionNonce(options) } as Record<string, unknown>;
   const given = SETTINGS.filter((name) => all[name] !== undefined);
+  const unsupported = UNSUPPORTED.find((name) => all[name] !== undefined);
+  if (unsupported) throw invalid(unsupported, "is not an option here, and would have no effect");
   const isSmart = account.type === "smart";
   const foreign = (isSmart ? OF_TRANSACTION : OF_USER_OPERATION).find((name) =>
     given.includes(name),
@@ -72,7 +114,7 @@ export function parseSettings(
     // A user operation's nonce has 256 bits.
     if (name === "nonce") return isSmart ? all.nonce : Number(all.nonce);
     if (name === "dataSuffix") return parseHex(name, all[name]);
-    return /^gas|Gas(Limit)?$/.test(name) ? parseUint(name, all[name]) : all[name];
+    return AMOUNTS.some((amount) => amount === name) ? parseUint(name, all[name]) : all[name];
   };
   return Object.fromEntries(given.map((name) => [name, parse(name)]));
 }

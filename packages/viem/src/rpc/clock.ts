@@ -3,7 +3,8 @@
 // An idle Arbitrum chain makes no blocks, and only a call at `pending` sees its clock. On other nodes
 // even that time stands still, while this machine's clock may be wrong. So the chain's time counts,
 // unless the machine's is later and that changes the answer. Only then is the chain's clock watched:
-// if it runs it is right, and if it stands still the machine's counts.
+// if it runs it is right, and if it stands still the machine's counts. Nothing can tell the
+// time when it stands still and the machine's is slow too.
 import { type Client, size } from "viem";
 import { failure } from "../error.js";
 import { type FreshnessOptions, getHeader, type Header, max, requiredBlock } from "./blocks.js";

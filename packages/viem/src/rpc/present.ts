@@ -12,7 +12,7 @@ export interface Question<State> {
   call: ViewCall;
   /** Undefined when the data is not an answer to it. */
   decode(data: Hex): State | undefined;
-  /** Asks alone, at a block or at `latest`, when the shared call gave no answer. */
+  /** Asks alone, at a block or at `latest`, when the shared call gave no answer or an old one. */
   ask(blockNumber: bigint | undefined): Promise<State>;
 }
 
@@ -41,16 +41,16 @@ export function readPresent<State>(
 
   async function attempt(): Promise<[State, ClockReading]> {
     mayRetry = true;
-    const shared = askTogether(client, question.call);
+    const shared = askTogether(client, question.call, question.call.to);
     const { latest, pending, localTime } = await abortable(shared, options.signal);
     mayRetry = false;
     const state = latest && pending && question.decode(latest.data);
     if (latest && pending && state !== undefined) {
       const { blockNumber } = latest;
-      const isOld = blockNumber < (await requiredBlock(client, options, blockNumber));
-      if (isOld || latest.data !== pending.data) throw disagreement();
+      if (latest.data !== pending.data) throw disagreement();
       const timestamp = max(latest.timestamp, pending.timestamp);
-      return [state, { blockNumber, timestamp, localTime }];
+      const isNewEnough = blockNumber >= (await requiredBlock(client, options, blockNumber));
+      if (isNewEnough) return [state, { blockNumber, timestamp, localTime }];
     }
 
     const reading = await requireClock(client, options);

@@ -40,9 +40,11 @@ export async function safeFactory(node: Node) {
     const signByTwo = async (hash) =>
       concat(await Promise.all(owners.slice(0, 2).map(({ account }) => account.sign({ hash }))));
 
-    /** The calldata with which anyone has the Safe make a call. */
-    async function execution({ to, data, value = 0n }) {
-      const fields = [to, value, data, 0, 0n, 0n, 0n, zeroAddress, zeroAddress];
+    /** The calldata with which anyone has the Safe make a call, with only `innerGas` if given. */
+    async function execution({ to, data, value = 0n }, innerGas = 0n) {
+      // Only a Safe that pays its sender a refund holds the call to that gas.
+      const gasPrice = innerGas && 1n;
+      const fields = [to, value, data, 0, innerGas, 0n, gasPrice, zeroAddress, zeroAddress];
       const hash = await read("getTransactionHash", [...fields, await read("nonce")]);
       const args = [...fields, await signByTwo(hash)];
       return encodeFunctionData({ abi: Safe.abi, functionName: "execTransaction", args });

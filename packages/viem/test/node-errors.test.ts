@@ -1,48 +1,48 @@
-// How a node's answers are sorted, and what an error may show.
+// How a node's answers are classified, and what an error may show.
 import { inspect } from "node:util";
-import {
-  BaseError,
-  createPublicClient,
-  fallback,
-  HttpRequestError,
-  http,
-  RpcRequestError,
-} from "viem";
+import { BaseError, createPublicClient, custom, fallback, http } from "viem";
 import { describe, expect, test } from "vitest";
 import * as actions from "../src/index.js";
-import { nitroError, PASSING_FAULTS, startGateway } from "./support/gateway.js";
+import { revertData } from "../src/rpc/classify.js";
+import { readText } from "./support/examples.js";
+import { PASSING_FAULTS, startGateway } from "./support/gateway.js";
 import { A, newAddress, useNode } from "./support/node.js";
 import { newScene, refusal } from "./support/scene.js";
 
 const node = useNode();
-const url = "http://127.0.0.1/";
-const rpc = (code, message, data?) =>
-  new RpcRequestError({ url, body: {}, error: { code, message, data } });
-const nitro = (situation) => new RpcRequestError({ url, body: {}, ...nitroError(situation) });
+const answers = JSON.parse(readText("tests/fixtures/node-errors.json"));
+const failureOf = (transport) =>
+  createPublicClient({ transport })
+    .request({ method: "eth_chainId" }, { retryCount: 0 })
+    .catch((error) => error);
 
-test.each([
-  ["passing", rpc(-32005, "limit exceeded")],
-  ["passing", rpc(-32016, "over rate limit")],
-  ["passing", rpc(-32000, "block range extends beyond current head block")],
-  ["passing", rpc(-32603, "Internal JSON-RPC error.", { code: 429, message: "slow down" })],
-  ["passing", nitro("logs up to a block that the node lacks")],
-  ["passing", nitro("state of a block that the node lacks")],
-  ["passing", nitro("logs by a block hash that the node lacks")],
-  ["passing", new HttpRequestError({ url, status: 403, details: "rate limit reached" })],
-  ["tooLarge", rpc(-32005, "query returned more than 10000 results")],
-  ["tooLarge", rpc(-32600, "you can make eth_getLogs requests with up to a 10 block range")],
-  ["tooLarge", rpc(-32600, "batch too large")],
-  ["tooLarge", nitro("a login of 1,024 new permissions")],
-  ["tooLarge", new HttpRequestError({ url, status: 413 })],
-  ["refused", rpc(3, "execution reverted: rate limit exceeded")],
-  ["refused", rpc(-32603, "Internal JSON-RPC error.", { code: 3, message: "execution reverted" })],
-  ["refused", rpc(4001, "Request closed, try again")],
-  ["refused", nitro("a chain with no parent")],
-  ["refused", nitro("the program is outdated")],
-  ["refused", nitro("the same transaction again")],
-  ["refused", new HttpRequestError({ url, status: 401, body: { note: "rate limit" } })],
-])("answer %# is %s", (kind, error) => {
-  expect(actions.sortFailure(error)).toBe(kind);
+test.each(answers)("answer %#, $situation, is $class", async ({ status, error, body, ...row }) => {
+  const text = body ?? JSON.stringify({ jsonrpc: "2.0", id: 0, error });
+  const fetchFn = async () => new Response(text, { status });
+  const routes = [http("http://127.0.0.1/", { fetchFn })];
+  if (error && !status) {
+    const wrapped = Object.assign(new Error("Internal JSON-RPC error."), {
+      code: -32603,
+      data: error,
+    });
+    routes.push(
+      ...[error, wrapped].map((thrown) => custom({ request: () => Promise.reject(thrown) })),
+    );
+  }
+  for (const failure of await Promise.all(routes.map(failureOf))) {
+    expect(actions.classifyError(failure)).toBe(row.class);
+    expect(revertData(failure)).toBe(row.revertData);
+    const released = { transient: "passing", tooLarge: "tooLarge", outOfGas: "tooLarge" };
+    expect(actions.sortFailure(failure)).toBe(released[row.class] ?? "refused");
+  }
+});
+
+test("an answer past the transport's size limit is too large, and is not asked for again", async () => {
+  const result = `0x${"00".repeat(6_000_000)}`;
+  const gateway = await startGateway(node.url, { script: () => ({ result }) });
+  const client = createPublicClient({ chain: node.chain, transport: gateway.transport() });
+  const error = await actions.getDomain(client).catch((error) => error);
+  expect([actions.classifyError(error), gateway.requests]).toEqual(["tooLarge", 1]);
 });
 
 test.each(Object.entries(PASSING_FAULTS))("%s is waited out", async (_, fault) => {
