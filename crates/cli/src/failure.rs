@@ -60,12 +60,18 @@ fn advice(error: &Error) -> Option<&'static str> {
             "that is the standard registry, so run `session-keys deploy --standard`, or name \
              another with --registry or SESSION_KEY_REGISTRY"
         }
+        Error::NoContract { address } if *address == STANDARD.names => {
+            "that is where names are published, and `session-keys deploy --standard` creates it"
+        }
         Error::NoDeployer { .. } => {
             "have it deployed there, or run `session-keys deploy --front` for a registry at \
              another address"
         }
         Error::NoContract { .. } | Error::NotARegistry { .. } => "check --registry and --rpc-url",
         Error::MissingFunction { .. } => "use `check` and `revoke` with --permission, or `history`",
+        Error::OutOfGas { .. } => "raise --gas-limit, or leave it out",
+        Error::StillAuthorized { .. } => "run `session-keys revoke KEY --permission` with it",
+        Error::Unverified { .. } => "see with `session-keys list KEY`, or run this again",
         Error::FeeTooLow { .. } => "raise --max-data-fee",
         Error::BidTooLow { .. } => "pass that as --bid",
         Error::BidsPaused => "try again later",

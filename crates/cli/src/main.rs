@@ -1,8 +1,9 @@
-//! `session-keys`: the command line of the session-key registry. `docs/cli.md` is its reference.
+//! `session-keys`: the command line of the session-key registry. `--help` is its reference.
 
 mod commands;
 mod failure;
 mod input;
+mod link;
 mod message_file;
 mod names;
 mod output;

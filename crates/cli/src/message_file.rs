@@ -1,20 +1,23 @@
 //! The JSON that carries a message between machines: signed, or as typed data for another signer.
 
+mod fields;
+
 use alloy::{
-    primitives::{Address, Bytes, U256},
-    signers::local::PrivateKeySigner,
+    primitives::{Address, B256, Bytes, U256},
+    sol_types::SolStruct,
 };
 use anyhow::{Context, Result, bail, ensure};
-use serde_json::{Map, Value, json};
-use session_key_client::{
-    Login, Permission, RevokeKey, Signed, domain,
-    text::{parse_address, trim},
-};
+use serde_json::{Value, json};
+use session_key_client::{Login, Permission, RevokeKey, domain, text::trim};
 
+use self::fields::Fields;
 use crate::{input, show::address_json};
 
 const VERSION: u8 = 1;
+/// The viem package repeats two fields under the names that its first release used.
+const ALIASES: [&str; 2] = ["address", "sessionKeyAddress"];
 
+#[derive(Clone)]
 pub(crate) struct MessageFile {
     pub(crate) chain_id: u64,
     pub(crate) registry: Address,
@@ -38,16 +41,51 @@ impl Message {
             }
         }
     }
+
+    /// Those that a login names.
+    pub(crate) fn permissions(&self) -> Vec<Permission> {
+        match self {
+            Self::Login(login) => login.permissions.iter().copied().map(Permission).collect(),
+            Self::RevokeKey(_) => Vec::new(),
+        }
+    }
+
+    fn take(kind: &str, fields: &mut Fields) -> Result<Self> {
+        let (identity, signer) = (fields.address("identity")?, fields.address("signer")?);
+        let (nonce, deadline) = (fields.number("nonce")?, fields.number("deadline")?);
+        let origin = fields.text("origin")?;
+        match trim(kind).to_lowercase().as_str() {
+            "revokekey" => {
+                Ok(Self::RevokeKey(RevokeKey { identity, signer, origin, nonce, deadline }))
+            }
+            "login" => {
+                let expiry = fields.number("expiry")?;
+                let list: Vec<String> = fields.take("permissions", "a list of strings")?;
+                let hashes = list.iter().map(|text| text.parse().map(|Permission(hash)| hash));
+                let permissions = hashes.collect::<Result<_, _>>().context("\"permissions\"")?;
+                Ok(Self::Login(Login {
+                    identity,
+                    signer,
+                    expiry,
+                    permissions,
+                    origin,
+                    nonce,
+                    deadline,
+                }))
+            }
+            _ => bail!("\"type\" is neither Login nor RevokeKey"),
+        }
+    }
 }
 
 impl MessageFile {
-    pub(crate) async fn sign(self, signer: &PrivateKeySigner) -> Result<Self> {
+    /// The hash that the registry expects a signature of.
+    pub(crate) fn digest(&self) -> B256 {
         let domain = domain(self.chain_id, self.registry);
-        let signature = match self.message.clone() {
-            Message::Login(message) => Signed::new(message, &domain, signer).await?.signature,
-            Message::RevokeKey(message) => Signed::new(message, &domain, signer).await?.signature,
-        };
-        Ok(Self { signature: Some(signature), ..self })
+        match &self.message {
+            Message::Login(message) => message.eip712_signing_hash(&domain),
+            Message::RevokeKey(message) => message.eip712_signing_hash(&domain),
+        }
     }
 
     /// As `eth_signTypedData_v4` and `cast wallet sign --data` take it.
@@ -82,88 +120,65 @@ impl MessageFile {
     }
 
     pub(crate) fn parse(text: &str) -> Result<Self> {
-        let fields = Fields(serde_json::from_str(text).context("not the JSON that `sign` writes")?);
-        let fields = fields.flatten_typed_data()?;
+        const NOT_OURS: &str = "not the JSON that `sign` writes";
+        // serde's error would quote a lone string or number, which may be a secret.
+        ensure!(text.trim_start().starts_with('{'), NOT_OURS);
+        let mut fields: Fields = serde_json::from_str(text).context(NOT_OURS)?;
+        let mut file = match fields.has("primaryType") {
+            true => Self::take_typed_data(&mut fields)?,
+            false => Self::take(&mut fields)?,
+        };
+        if fields.has("signature") {
+            let signature = input::signature(&fields.text("signature")?);
+            file.signature = Some(signature.context("\"signature\"")?);
+        }
+        fields.finish("this kind of message").map(|()| file)
+    }
+
+    fn take(fields: &mut Fields) -> Result<Self> {
         let version = fields.number("version")?;
         ensure!(version == U256::from(VERSION), "version {version} needs a newer session-keys");
-        let (identity, signer) = (fields.address("identity")?, fields.address("signer")?);
-        let (nonce, deadline) = (fields.number("nonce")?, fields.number("deadline")?);
-        let origin = fields.text("origin")?.to_owned();
-        let message = match trim(fields.text("type")?).to_lowercase().as_str() {
-            "login" => {
-                let (expiry, permissions) = (fields.number("expiry")?, fields.permissions()?);
-                let permissions = permissions.iter().map(|permission| permission.0).collect();
-                Message::Login(Login {
-                    identity,
-                    signer,
-                    expiry,
-                    permissions,
-                    origin,
-                    nonce,
-                    deadline,
-                })
-            }
-            "revokekey" => {
-                Message::RevokeKey(RevokeKey { identity, signer, origin, nonce, deadline })
-            }
-            _ => bail!("\"type\" is neither Login nor RevokeKey"),
-        };
-        let signature = match fields.0.get("signature") {
-            None | Some(Value::Null) => None,
-            _ => Some(input::signature(fields.text("signature")?).context("\"signature\"")?),
-        };
-        let chain_id =
-            fields.number("chainId")?.try_into().ok().context("\"chainId\" is too large")?;
-        Ok(Self { chain_id, registry: fields.address("registry")?, message, signature })
+        let message = Message::take(&fields.text("type")?, fields)?;
+        let RevokeKey { identity, signer, .. } = message.common();
+        for (alias, expected) in ALIASES.into_iter().zip([identity, signer]) {
+            ensure!(
+                !fields.has(alias) || fields.address(alias)? == expected,
+                "\"{alias}\" is not {expected}, which the message is signed for"
+            );
+        }
+        let (chain_id, registry) = (chain_id(fields)?, fields.address("registry")?);
+        Ok(Self { chain_id, registry, message, signature: None })
+    }
+
+    /// Whatever differs from the registry's own types and domain would be signed, and then refused.
+    fn take_typed_data(fields: &mut Fields) -> Result<Self> {
+        let kind = fields.text("primaryType")?;
+        ensure!(
+            kind != "SafeMessage",
+            "this is what a Safe's owner signs: give the message that it was made from"
+        );
+        let (mut domain, mut body) = (fields.object("domain")?, fields.object("message")?);
+        let message = Message::take(&kind, &mut body)?;
+        let (chain_id, registry) = (chain_id(&mut domain)?, domain.address("verifyingContract")?);
+        let file = Self { chain_id, registry, message, signature: None };
+        let ours = file.typed_data();
+        ensure!(
+            domain.text("name")? == ours["domain"]["name"]
+                && domain.number("version")? == U256::ONE,
+            "the \"name\" or \"version\" in \"domain\" is not the registry's"
+        );
+        if fields.has("types") {
+            let types: serde_json::Map<_, _> = fields.take("types", "an object")?;
+            let is_ours = |(name, members): (&String, &Value)| {
+                ours["types"].get(name).is_none_or(|expected| expected == members)
+            };
+            ensure!(types.iter().all(is_ours), "\"types\" is not what the registry hashes");
+        }
+        domain.finish("the registry's domain")?;
+        body.finish("this kind of message").map(|()| file)
     }
 }
 
-/// Read by hand, so that every error names its field and none repeats a value.
-struct Fields(Map<String, Value>);
-
-impl Fields {
-    /// Typed data has the same fields, in two objects. Any other JSON is left as it is.
-    fn flatten_typed_data(self) -> Result<Self> {
-        let Some(kind) = self.0.get("primaryType") else { return Ok(self) };
-        let (domain, mut flat) = (self.object("domain")?, self.object("message")?);
-        flat.0.extend([
-            ("type".to_owned(), kind.clone()),
-            ("version".to_owned(), domain.get("version")?.clone()),
-            ("chainId".to_owned(), domain.get("chainId")?.clone()),
-            ("registry".to_owned(), domain.get("verifyingContract")?.clone()),
-            ("signature".to_owned(), self.0.get("signature").cloned().unwrap_or_default()),
-        ]);
-        Ok(flat)
-    }
-
-    fn object(&self, name: &str) -> Result<Self> {
-        let object = self.get(name)?.as_object().cloned();
-        object.map(Self).with_context(|| format!("\"{name}\" is not an object"))
-    }
-
-    fn get(&self, name: &str) -> Result<&Value> {
-        self.0.get(name).with_context(|| format!("\"{name}\" is missing"))
-    }
-
-    fn text(&self, name: &str) -> Result<&str> {
-        self.get(name)?.as_str().with_context(|| format!("\"{name}\" is not a string"))
-    }
-
-    fn address(&self, name: &str) -> Result<Address> {
-        parse_address(self.text(name)?).with_context(|| format!("\"{name}\""))
-    }
-
-    fn number(&self, name: &str) -> Result<U256> {
-        let number = match self.get(name)? {
-            Value::String(text) if !trim(text).is_empty() => trim(text).parse().ok(),
-            other => other.as_u64().map(U256::from),
-        };
-        number.with_context(|| format!("\"{name}\" is not a whole number"))
-    }
-
-    fn permissions(&self) -> Result<Vec<Permission>> {
-        let list = self.get("permissions")?.as_array().context("\"permissions\" is not a list")?;
-        let parse = |item: &Value| Ok(item.as_str().context("not a string")?.parse()?);
-        list.iter().map(parse).collect::<Result<_>>().context("\"permissions\"")
-    }
+fn chain_id(fields: &mut Fields) -> Result<u64> {
+    fields.number("chainId")?.try_into().ok().context("\"chainId\" is too large")
 }

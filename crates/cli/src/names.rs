@@ -1,62 +1,130 @@
-//! What this run calls permissions: the user's file of names, and what was typed.
+//! What this run calls permissions: the user's file of names, what was typed, and what others have
+//! proven by a hash.
 //!
 //! Every line that shows a permission needs this, so it is kept for the whole process.
 
 use std::{
     collections::BTreeMap,
-    sync::{Mutex, OnceLock, PoisonError},
+    sync::{LazyLock, Mutex, MutexGuard, OnceLock, PoisonError},
+    time::Duration,
 };
 
-use session_key_client::{Permission, text::printable};
+use alloy::providers::DynProvider;
+use session_key_client::{Options, Permission, PermissionNames, Preimage, text::printable};
 
-/// One permission with the text that spelled it out.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Spelled {
-    pub(crate) permission: Permission,
-    pub(crate) text: String,
+use crate::{
+    failure,
+    input::{names_file::NamesFile, permissions::Spelled},
+    output::note,
+};
+
+/// A name is a convenience, so a list does not wait long for it.
+const LOOKUP_TIMEOUT: Duration = Duration::from_secs(10);
+
+static OWN: OnceLock<NamesFile> = OnceLock::new();
+static MEANINGS: Mutex<BTreeMap<Permission, Meaning>> = Mutex::new(BTreeMap::new());
+
+#[derive(Clone)]
+enum Meaning {
+    /// A call or an EIP-712 type in the user's own words.
+    Typed(String),
+    /// From the chain or a link.
+    Proven(Preimage),
 }
 
-/// A line of the user's file. With several permissions it is a group, like `fwss`.
-#[derive(Debug, PartialEq)]
-pub(crate) struct Name {
-    pub(crate) name: String,
-    pub(crate) permissions: Vec<Spelled>,
+pub(crate) fn adopt(file: NamesFile) {
+    file.spelled().for_each(remember);
+    OWN.get_or_init(|| file);
 }
 
-static OWN: OnceLock<Vec<Name>> = OnceLock::new();
-static TYPED: Mutex<BTreeMap<Permission, String>> = Mutex::new(BTreeMap::new());
-
-pub(crate) fn adopt(names: Vec<Name>) {
-    names.iter().flat_map(|name| &name.permissions).for_each(remember);
-    OWN.get_or_init(|| names);
-}
-
-pub(crate) fn own() -> &'static [Name] {
-    OWN.get().map_or(&[], Vec::as_slice)
+pub(crate) fn own() -> &'static NamesFile {
+    static NONE: LazyLock<NamesFile> = LazyLock::new(NamesFile::default);
+    OWN.get().unwrap_or(&NONE)
 }
 
 /// Keeps a call or an EIP-712 type, which says more than its hash.
 pub(crate) fn remember(spelled: &Spelled) {
-    if spelled.text.contains([':', '(']) {
-        let mut typed = TYPED.lock().unwrap_or_else(PoisonError::into_inner);
-        typed.insert(spelled.permission, spelled.text.clone());
+    if spelled.text.contains([':', '(', '@']) {
+        meanings().insert(spelled.permission, Meaning::Typed(spelled.text.clone()));
+    }
+}
+
+pub(crate) fn remember_proven(preimage: Preimage) {
+    meanings().entry(preimage.permission()).or_insert(Meaning::Proven(preimage));
+}
+
+/// Asks the chain for the published names of those that have none yet. A failure only leaves hashes.
+pub(crate) async fn look_up(
+    provider: &DynProvider,
+    options: Options,
+    permissions: impl IntoIterator<Item = Permission>,
+) {
+    let is_unknown = |one: &Permission| name(*one).is_none() && !meanings().contains_key(one);
+    let unknown: Vec<Permission> = permissions.into_iter().filter(is_unknown).collect();
+    let options = Options { timeout: options.timeout.min(LOOKUP_TIMEOUT), ..options };
+    match PermissionNames::standard(provider).with_options(options).describe(&unknown).await {
+        Ok(found) => found.into_values().for_each(remember_proven),
+        Err(error) => {
+            let cause = failure::describe(&error.into());
+            note(&format!("warning: published names of permissions could not be read: {cause}"));
+        }
     }
 }
 
 /// The call or EIP-712 type that the user gave for it.
 pub(crate) fn spelling(permission: Permission) -> Option<String> {
-    TYPED.lock().unwrap_or_else(PoisonError::into_inner).get(&permission).cloned()
+    match meanings().get(&permission)? {
+        Meaning::Typed(text) => Some(text.clone()),
+        Meaning::Proven(_) => None,
+    }
+}
+
+/// What the chain or a link says that it means.
+pub(crate) fn proven(permission: Permission) -> Option<Preimage> {
+    match meanings().get(&permission)? {
+        Meaning::Proven(preimage) => Some(preimage.clone()),
+        Meaning::Typed(_) => None,
+    }
 }
 
 /// A built-in name, or one from the user's file.
 pub(crate) fn name(permission: Permission) -> Option<&'static str> {
-    let is_it =
-        |name: &&Name| matches!(&name.permissions[..], [one] if one.permission == permission);
-    permission.name().or_else(|| own().iter().find(is_it).map(|name| name.name.as_str()))
+    permission.name().or_else(|| own().name_of(permission))
 }
 
-/// Its name, else what was typed for it, else its hash.
+/// Its name, else what it is known to mean, else its hash.
 pub(crate) fn label(permission: Permission) -> String {
     let label = name(permission).map(str::to_owned).or_else(|| spelling(permission));
+    let label = label.or_else(|| proven(permission).as_ref().map(describe));
     label.map_or_else(|| permission.to_string(), |label| printable(&label))
+}
+
+/// Anyone can publish a type under a name that the user knows for another. That one is shown whole.
+pub(crate) fn message_name(preimage: &Preimage) -> Option<&str> {
+    let name = preimage.name()?;
+    let Some(type_string) = preimage.type_string() else { return Some(name) };
+    let message = Preimage::Message { type_string: type_string.to_owned() }.permission();
+    let is_taken =
+        own().parse(name).is_ok_and(|known| known.iter().any(|one| one.permission != message));
+    Some(if is_taken { type_string } else { name })
+}
+
+fn describe(preimage: &Preimage) -> String {
+    match (preimage, message_name(preimage)) {
+        (Preimage::ServiceMessage { service, .. }, Some(name)) => format!("{name} at {service}"),
+        (Preimage::ServiceMessage { service, type_hash, .. }, None) => {
+            format!("message {type_hash} at {service}")
+        }
+        (Preimage::Function { target, selector, signature: Some(claim) }, _) => {
+            format!("function {selector} (said to be {claim}) at {target}")
+        }
+        (Preimage::Function { target, selector, .. }, _) => {
+            format!("function {selector} at {target}")
+        }
+        (_, name) => name.map_or_else(|| preimage.to_string(), str::to_owned),
+    }
+}
+
+fn meanings() -> MutexGuard<'static, BTreeMap<Permission, Meaning>> {
+    MEANINGS.lock().unwrap_or_else(PoisonError::into_inner)
 }

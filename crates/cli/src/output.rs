@@ -27,8 +27,13 @@ impl Report {
         Self { text, json, is_good: true }
     }
 
+    /// For a command that has printed its result piece by piece.
+    pub(crate) fn printed() -> Self {
+        Self::new(String::new(), Value::Null)
+    }
+
     pub(crate) fn print(&self, as_json: bool) -> io::Result<ExitCode> {
-        if as_json {
+        if as_json && !self.json.is_null() {
             line(&ascii(&self.json.to_string()))?;
         } else if !self.text.is_empty() {
             line(&self.text)?;

@@ -10,6 +10,7 @@ use session_key_client::Options;
 
 use crate::{
     input::amount,
+    names,
     output::{Report, note, wrap},
     settings::{Program, Registry, Settings},
     show,
@@ -27,7 +28,7 @@ pub(crate) struct Sending {
     /// The most to pay for a unit of gas: wei, or an amount such as 0.1gwei
     #[arg(long, value_name = "PRICE", value_parser = amount::parse_gas_price)]
     pub(crate) gas_price: Option<u128>,
-    /// Do not ask before sending
+    /// Do not ask before sending. Without a terminal nothing is asked
     #[arg(short, long)]
     pub(crate) yes: bool,
 }
@@ -67,8 +68,11 @@ impl Settings {
 }
 
 impl Sender {
+    /// After a revocation it looks for the user's own permissions too, which no list may have.
     pub(crate) fn registry(&self, address: Address) -> Registry {
-        Registry::new(address, self.provider.clone()).with_options(self.options)
+        let known = Vec::from_iter(names::own().spelled().map(|spelled| spelled.permission));
+        let registry = Registry::new(address, self.provider.clone()).with_options(self.options);
+        registry.with_known_permissions(&known)
     }
 
     pub(crate) fn program(&self, address: Address) -> Program {
@@ -88,6 +92,14 @@ impl Sender {
             note(&format!(
                 "warning: --gas-price is below the present price, {}",
                 show::gwei(price)
+            ));
+        }
+        for step in
+            steps.iter().filter(|step| self.options.gas_limit.is_some_and(|most| most < step.gas))
+        {
+            note(&format!(
+                "warning: --gas-limit is below the {} gas that it takes to {}",
+                step.gas, step.what
             ));
         }
         if balance < total {

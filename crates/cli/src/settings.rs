@@ -3,7 +3,7 @@
 //! The environment is read here and not by clap: help must not show its values, and a command
 //! must not fail over a variable that it does not use.
 
-use std::{path::PathBuf, time::Duration};
+use std::{cell::Cell, path::PathBuf, time::Duration};
 
 use alloy::{
     primitives::Address,
@@ -12,13 +12,15 @@ use alloy::{
     transports::http::reqwest::Url,
 };
 use anyhow::{Context, Result};
-use session_key_client::{Options, program, text::parse_address};
+use session_key_client::{Options, Permission, program, text::parse_address};
 
 use crate::{
-    input::{self, file, permissions, variable},
+    input::{self, file, names_file::NamesFile, variable},
     names, transport,
     wallet::Wallet,
 };
+
+const DEFAULT_TIMEOUT: Duration = Duration::from_secs(30);
 
 pub(crate) type Registry = session_key_client::Registry<DynProvider>;
 pub(crate) type Program = program::Program<DynProvider>;
@@ -32,23 +34,41 @@ pub(crate) struct Settings {
     /// The registry's address [env: SESSION_KEY_REGISTRY] [default: the standard one]
     #[arg(long, global = true, value_name = "ADDRESS", value_parser = parse_address)]
     pub(crate) registry: Option<Address>,
-    /// A file of your own names for permissions [env: SESSION_KEY_NAMES]
+    /// A file of your own names for permissions, with lines of `Name = permissions` [env: SESSION_KEY_NAMES]
     #[arg(long, global = true, value_name = "FILE")]
     names: Option<PathBuf>,
-    /// How long to keep trying each request to the node, and to wait for a receipt
-    #[arg(long, global = true, value_name = "SECONDS", default_value = "30", value_parser = input::seconds)]
-    pub(crate) timeout: Duration,
+    /// Give up after so long. For deploy, history, watch, a whole list, revoke --all or --expired
+    /// and a request that waits, it bounds each step [default: 30 for each step]
+    #[arg(long, global = true, value_name = "SECONDS", value_parser = input::seconds)]
+    pub(crate) timeout: Option<Duration>,
     /// Print JSON
     #[arg(long, global = true)]
     pub(crate) json: bool,
     #[command(flatten)]
     pub(crate) wallet: Wallet,
+    #[arg(skip)]
+    has_read_node: Cell<bool>,
+    #[arg(skip)]
+    has_read_registry: Cell<bool>,
 }
 
 impl Settings {
+    /// The flags that were typed, and that the command has had no use for.
+    pub(crate) fn unused(&self, has_read_names: bool) -> Vec<&'static str> {
+        let own = [
+            ("--rpc-url", self.rpc_url.is_some() && !self.has_read_node.get()),
+            ("--timeout", self.timeout.is_some() && !self.has_read_node.get()),
+            ("--registry", self.registry.is_some() && !self.has_read_registry.get()),
+            ("--names", self.names.is_some() && !has_read_names),
+        ];
+        let own = own.into_iter().filter_map(|(flag, is_unused)| is_unused.then_some(flag));
+        own.chain(self.wallet.unused()).collect()
+    }
+
     pub(crate) fn node_url(&self) -> Result<Url> {
+        self.has_read_node.set(true);
         let url = self.rpc_url.clone().or_else(|| variable("ETH_RPC_URL"));
-        let url = url.context(match self.optional_registry_address() {
+        let url = url.with_context(|| match self.optional_registry_address() {
             Ok(None) => {
                 "no node: pass --rpc-url or set ETH_RPC_URL (and --registry or \
                  SESSION_KEY_REGISTRY, unless you use the standard registry)"
@@ -61,7 +81,7 @@ impl Settings {
     /// A provider that can send, when it is given a signer.
     pub(crate) fn provider(&self, signer: Option<&PrivateKeySigner>) -> Result<DynProvider> {
         let sender = signer.map(PrivateKeySigner::address);
-        let client = transport::connect(self.node_url()?, self.timeout, sender)?;
+        let client = transport::connect(self.node_url()?, self.options().timeout, sender)?;
         let builder = ProviderBuilder::default();
         Ok(match signer {
             None => builder.connect_client(client).erased(),
@@ -86,7 +106,7 @@ impl Settings {
     }
 
     pub(crate) fn options(&self) -> Options {
-        let timeout = self.timeout;
+        let timeout = self.timeout.unwrap_or(DEFAULT_TIMEOUT);
         Options { timeout, receipt_timeout: timeout, detailed_funds: true, ..Options::default() }
     }
 
@@ -96,6 +116,7 @@ impl Settings {
     }
 
     pub(crate) fn optional_registry_address(&self) -> Result<Option<Address>> {
+        self.has_read_registry.set(true);
         match (self.registry, variable("SESSION_KEY_REGISTRY")) {
             (None, Some(text)) => parse_address(&text).map(Some).context("SESSION_KEY_REGISTRY"),
             (flag, _) => Ok(flag),
@@ -119,10 +140,19 @@ impl Settings {
         }
     }
 
+    /// Makes the published names of these permissions known to all that is printed afterwards.
+    pub(crate) async fn look_up_names(
+        &self,
+        registry: &Registry,
+        permissions: impl IntoIterator<Item = Permission>,
+    ) {
+        names::look_up(registry.provider(), self.options(), permissions).await;
+    }
+
     pub(crate) fn load_names(&self) -> Result<()> {
         let path = self.names.clone().or_else(|| input::path_in("SESSION_KEY_NAMES"));
         if let Some(path) = path {
-            names::adopt(file::read(&path, permissions::parse_names)?);
+            names::adopt(file::read(&path, NamesFile::read)?);
         }
         Ok(())
     }

@@ -3,7 +3,7 @@
 use alloy::primitives::{Address, U256, utils::format_units};
 use clap::builder::styling::AnsiColor;
 use serde_json::{Value, json};
-use session_key_client::{Change, Event, Expiry, Grant, Origin, Permission, Receipt};
+use session_key_client::{Change, Event, Expiry, Grant, Origin, Permission, Preimage, Receipt};
 use unicode_width::UnicodeWidthChar;
 
 use crate::{names, output::wrap};
@@ -47,7 +47,19 @@ pub(crate) fn count(number: usize, noun: &str) -> String {
 }
 
 pub(crate) fn permission_json(permission: &Permission) -> Value {
-    json!({ "hash": permission.0, "name": names::name(*permission) })
+    let (name, proven) = (names::name(*permission), names::proven(*permission));
+    let name = name.or_else(|| names::message_name(proven.as_ref()?));
+    let mut json = json!({ "hash": permission.0, "name": name });
+    match &proven {
+        None => return json,
+        Some(Preimage::ServiceMessage { service, .. }) => json["service"] = address_json(*service),
+        Some(Preimage::Function { target, selector, .. }) => {
+            (json["target"], json["selector"]) = (address_json(*target), json!(selector));
+        }
+        Some(_) => {}
+    }
+    json["preimage"] = proven.as_ref().map(Preimage::to_string).into();
+    json
 }
 
 /// With its checksum, which alloy's own JSON lacks.
@@ -104,6 +116,10 @@ pub(crate) fn origin(origin: &Origin) -> String {
         Some((_, (end, _))) => format!("{}... ({} bytes)", &text[..end], origin.0.len()),
         None => text,
     }
+}
+
+pub(crate) fn origin_text(text: &str) -> String {
+    origin(&Origin(text.as_bytes().to_vec().into()))
 }
 
 /// Exact, such as `0.0125 ETH`.

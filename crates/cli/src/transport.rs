@@ -12,7 +12,6 @@ use alloy::{
 };
 use anyhow::Result;
 use session_key_client::rpc::Http;
-pub(crate) use session_key_client::rpc::is_loopback;
 
 use crate::{output::note, secrets};
 

@@ -33,9 +33,9 @@ impl Calls<'_> {
             self.calls.iter().for_each(|(what, _)| note(&wrap(&format!("  {what}"), 4)));
         }
         let lines = self.calls.iter().map(|(_, call)| self.cast_line(call, sending, device));
-        let from = self.from.map(address_json);
-        let json = json!({ "chainId": self.chain_id, "from": from, "calls": self.json() });
-        Report::new(lines.collect::<Vec<_>>().join("\n"), json)
+        let (lines, from) = (Vec::from_iter(lines), self.from.map(address_json));
+        let json = json!({ "chainId": self.chain_id, "from": from, "calls": self.json(), "commands": lines });
+        Report::new(lines.join("\n"), json)
     }
 
     /// Without the node's URL, which may hold an API key. cast reads `ETH_RPC_URL` too.

@@ -3,6 +3,7 @@
 //! Where they name different wallets, the command stops or says which one it takes.
 
 use std::{
+    cell::Cell,
     env,
     io::{IsTerminal, stdin},
     path::{Path, PathBuf},
@@ -41,7 +42,7 @@ pub(crate) struct Wallet {
     /// A seed phrase, or a file that holds one
     #[arg(long, alias = "mnemonic-path", global = true, value_name = "PHRASE")]
     mnemonic: Option<String>,
-    /// Which of the phrase's wallets [default: 0]
+    /// Which of the phrase's or the device's wallets [default: 0]
     #[arg(long, global = true, value_name = "INDEX", value_parser = clap::value_parser!(u32).range(..1 << 31))]
     mnemonic_index: Option<u32>,
     /// A whole derivation path, in place of the index
@@ -59,6 +60,12 @@ pub(crate) struct Wallet {
     /// With --unsigned, print a `cast send` line for a Trezor
     #[arg(long, global = true)]
     trezor: bool,
+    #[arg(skip)]
+    has_opened_key: Cell<bool>,
+    #[arg(skip)]
+    has_read_from: Cell<bool>,
+    #[arg(skip)]
+    has_named_device: Cell<bool>,
 }
 
 enum Source {
@@ -69,10 +76,79 @@ enum Source {
     Mnemonic(String),
 }
 
+impl Source {
+    fn is_locked(&self) -> bool {
+        matches!(self, Self::Keystore(_) | Self::Account(_))
+    }
+}
+
+const DEVICES: [&str; 2] = ["--ledger", "--trezor"];
+
 /// Each source with the flag or variable that gave it.
 type Sources = Vec<(&'static str, Source)>;
 
 impl Wallet {
+    /// Refuses flags that contradict each other, or that lack the flag which they belong to. Left
+    /// aside, any of them could leave the user with another wallet than the one that was meant.
+    pub(crate) fn validate(&self) -> Result<()> {
+        let given = self.given();
+        let among = |names: &[&'static str]| {
+            Vec::from_iter(given.iter().copied().filter(|flag| names.contains(flag)))
+        };
+        let sources =
+            Vec::from_iter(self.flags().into_iter().map(|(flag, _)| flag).chain(among(&DEVICES)));
+        let paths = among(&["--mnemonic-index", "--mnemonic-derivation-path"]);
+        for rivals in [&sources, &paths] {
+            ensure!(rivals.len() <= 1, "pass only one of {}", rivals.join(" and "));
+        }
+        if let Some(flag) = paths.first() {
+            let derives = self.mnemonic.is_some() || self.device().is_some();
+            ensure!(derives, "{flag} needs --mnemonic, --ledger or --trezor");
+        }
+        ensure!(
+            self.mnemonic_passphrase.is_none() || self.mnemonic.is_some(),
+            "--mnemonic-passphrase needs --mnemonic"
+        );
+        if let Some(flag) = among(&["--password", "--password-file"]).first() {
+            let has_keystore = match sources[..] {
+                [] => variables().iter().any(|(_, source)| source.is_locked()),
+                _ => self.flags().iter().any(|(_, source)| source.is_locked()),
+            };
+            ensure!(
+                has_keystore,
+                "{flag} needs --keystore or --account; a seed phrase has --mnemonic-passphrase"
+            );
+        }
+        Ok(())
+    }
+
+    /// The flags that were typed.
+    pub(crate) fn given(&self) -> Vec<&'static str> {
+        let others = [
+            ("--password-file", self.password_file.is_some()),
+            ("--password", self.password.is_some()),
+            ("--mnemonic-index", self.mnemonic_index.is_some()),
+            ("--mnemonic-derivation-path", self.mnemonic_derivation_path.is_some()),
+            ("--mnemonic-passphrase", self.mnemonic_passphrase.is_some()),
+            ("--from", self.from.is_some()),
+        ];
+        let others = others.into_iter().filter_map(|(flag, is_given)| is_given.then_some(flag));
+        let devices = DEVICES
+            .into_iter()
+            .zip([self.ledger, self.trezor])
+            .filter_map(|(flag, is_given)| is_given.then_some(flag));
+        self.flags().into_iter().map(|(flag, _)| flag).chain(devices).chain(others).collect()
+    }
+
+    /// The flags that were typed, and that the command has had no use for.
+    pub(crate) fn unused(&self) -> Vec<&'static str> {
+        let has_used = |flag: &&str| match *flag {
+            "--from" => self.has_read_from.get(),
+            _ => self.has_opened_key.get() || self.has_named_device.get(),
+        };
+        self.given().into_iter().filter(|flag| !has_used(flag)).collect()
+    }
+
     pub(crate) fn signer(&self) -> Result<PrivateKeySigner> {
         let signer = self.optional_signer()?.context(
             "no private key: set PRIVATE_KEY, or pass --key-file, --keystore, --account or \
@@ -88,10 +164,8 @@ impl Wallet {
 
     /// The wallet's address alone, for which --from spares the password or the device.
     pub(crate) fn address(&self) -> Result<Option<Address>> {
-        let is_locked =
-            |source: &Source| matches!(source, Source::Keystore(_) | Source::Account(_));
         let is_costly =
-            self.device().is_some() || variables().iter().all(|(_, source)| is_locked(source));
+            self.device().is_some() || variables().iter().all(|(_, source)| source.is_locked());
         match self.expected()? {
             Some((_, address)) if is_costly && self.flags().is_empty() => Ok(Some(address)),
             Some(("--from", address)) => Ok(Some(address)),
@@ -99,14 +173,33 @@ impl Wallet {
         }
     }
 
-    /// The flag that makes `cast` use the hardware wallet that was asked for.
+    /// The flags that make `cast` use that account of the hardware wallet which was asked for.
+    pub(crate) fn device_flags(&self) -> Result<Option<String>> {
+        let Some(device) = self.device() else { return Ok(None) };
+        self.has_named_device.set(true);
+        Ok(Some(match (self.mnemonic_index, &self.mnemonic_derivation_path) {
+            (Some(index), _) => format!("{device} --mnemonic-index {index}"),
+            (_, Some(path)) => {
+                let path = mnemonic::derivation_path(path).context("--mnemonic-derivation-path")?;
+                format!("{device} --mnemonic-derivation-path \"{path}\"")
+            }
+            _ => device.to_owned(),
+        }))
+    }
+
     pub(crate) fn device(&self) -> Option<&'static str> {
         self.ledger.then_some("--ledger").or(self.trezor.then_some("--trezor"))
     }
 
+    /// The address after --from.
+    pub(crate) fn named_sender(&self) -> Option<Address> {
+        self.has_read_from.set(true);
+        self.from
+    }
+
     /// The address that must sign, and the flag or variable that says so.
     pub(crate) fn expected(&self) -> Result<Option<(&'static str, Address)>> {
-        Ok(match (self.from, variable("ETH_FROM")) {
+        Ok(match (self.named_sender(), variable("ETH_FROM")) {
             (None, Some(text)) => Some(("ETH_FROM", parse_address(&text).context("ETH_FROM")?)),
             (flag, _) => flag.map(|address| ("--from", address)),
         })
@@ -119,12 +212,8 @@ impl Wallet {
                  and --unsigned to print what to send or sign with `cast {device}`"
             );
         }
-        let is_derived = self.mnemonic_index.is_some()
-            || self.mnemonic_derivation_path.is_some()
-            || self.mnemonic_passphrase.is_some();
-        ensure!(!is_derived || self.mnemonic.is_some(), "a --mnemonic-... flag needs --mnemonic");
+        self.has_opened_key.set(true);
         let flags = self.flags();
-        ensure!(flags.len() <= 1, "pass only one of {}", names(&flags));
         let sources = if flags.is_empty() { variables() } else { flags };
         let signer = self.open_all(&sources)?;
         if let (Some(signer), Some((name, expected))) = (&signer, self.expected()?) {

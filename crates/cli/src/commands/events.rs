@@ -3,14 +3,15 @@
 mod entry;
 mod listing;
 
-use std::{convert::Infallible, pin::pin, process::ExitCode, time::Duration};
+use std::{convert::Infallible, pin::pin, time::Duration};
 
-use alloy::{primitives::Address, providers::DynProvider};
+use alloy::{network::Ethereum, primitives::Address, providers::DynProvider};
 use anyhow::{Result, anyhow, bail, ensure};
-use session_key_client::{Error, EventFilter, Update, Watcher, text::parse_address};
+use session_key_client::{Activity, Error, EventFilter, Update, Watcher, text::parse_address};
 use tokio::time::{sleep, timeout};
 
 use self::listing::Listing;
+use super::help;
 use crate::{
     failure,
     input::{self, block::Block},
@@ -25,12 +26,14 @@ const TOO_MANY_QUERIES: u64 = 1_000;
 /// How long a poll may take before `watch` says that it is waiting.
 const SILENCE: Duration = Duration::from_secs(3);
 
-/// Show past logins and revocations
+/// Show past logins, revocations and cancellations of signed logins
 #[derive(clap::Args)]
-#[command(after_help = "\
+#[command(after_help = help::sections(&["\
 Examples:
   session-keys history
-  session-keys history $KEY --identity $WALLET --from-block 0x17d78400 --json")]
+  session-keys history $KEY --identity $WALLET --from-block 0x17d78400 --json
+
+JSON: events; after a failure midway also nextBlock.", help::EVENTS]))]
 pub(crate) struct History {
     #[command(flatten)]
     events: Events,
@@ -39,12 +42,15 @@ pub(crate) struct History {
     to_block: Block,
 }
 
-/// Show logins and revocations as they happen
+/// Show logins, revocations and cancellations as they happen, and wait out a node that fails
 #[derive(clap::Args)]
-#[command(after_help = "\
+#[command(after_help = help::sections(&["\
 Examples:
   session-keys watch
-  session-keys watch --everyone --interval 5 --json")]
+  session-keys watch --everyone --interval 5 --json
+
+JSON: one event a line. When a reorganisation removes one, a line of the type undone has it in its \
+field undone.", help::EVENTS]))]
 pub(crate) struct Watch {
     #[command(flatten)]
     events: Events,
@@ -70,7 +76,7 @@ struct Events {
 }
 
 /// Prints events as they arrive. If the node fails midway, what was printed stands.
-pub(super) async fn history(settings: &Settings, args: &History) -> Result<ExitCode> {
+pub(super) async fn history(settings: &Settings, args: &History) -> Result<()> {
     let (registry, filter) = open(settings, &args.events).await?;
     let from_block = number(&registry, args.events.from_block).await?;
     let first = from_block.unwrap_or(0);
@@ -79,13 +85,16 @@ pub(super) async fn history(settings: &Settings, args: &History) -> Result<ExitC
         Block::Latest => u64::MAX,
     };
     ensure!(first <= last, "--from-block is after --to-block");
-    let mut history = registry.read_history(filter, first..=last).await?;
+    let mut history = registry.read_activity(filter, first..=last).await?;
     let mut listing = Listing::new(settings.json, registry.likely_now().await?);
     let (mut progress, mut is_announced) = (Progress::start(), false);
     loop {
         match history.next_events().await {
-            Ok(Some(events)) => listing.print(&events)?,
-            Ok(None) => return Ok(listing.finish().map(|()| ExitCode::SUCCESS)?),
+            Ok(Some(events)) => {
+                settings.look_up_names(&registry, events.iter().flat_map(entry::permissions)).await;
+                listing.print(&events)?;
+            }
+            Ok(None) => return Ok(listing.finish()?),
             Err(error) if history.next_block() == first => return Err(error.into()),
             Err(error) => {
                 let next = history.next_block();
@@ -125,12 +134,14 @@ fn too_long(registry: &Registry, last: u64, queries: u64) -> anyhow::Error {
 pub(super) async fn watch(settings: &Settings, args: &Watch) -> Result<Infallible> {
     let (registry, filter) = open(settings, &args.events).await?;
     let from_block = number(&registry, args.events.from_block).await?;
-    let mut watcher = registry.watch(filter, from_block).await?;
+    let mut watcher = registry.watch_activity(filter, from_block).await?;
     note("Watching; press Ctrl-C to stop");
     let (mut progress, mut trouble) = (Progress::start(), Trouble::None);
     loop {
         let updates = poll(&mut watcher, &mut trouble).await;
-        if let Some(newest) = updates.iter().map(entry::time_of).max() {
+        let entries = updates.iter().map(entry::of);
+        if let Some(newest) = entries.clone().map(|entry| entry.timestamp).max() {
+            settings.look_up_names(&registry, entries.flat_map(entry::permissions)).await;
             // The time only words "in 2h", so an event does not wait long for it.
             let now = timeout(SILENCE, registry.likely_now()).await.ok().and_then(Result::ok);
             for update in &updates {
@@ -154,7 +165,10 @@ enum Trouble {
     Failing,
 }
 
-async fn poll(watcher: &mut Watcher<'_, DynProvider>, trouble: &mut Trouble) -> Vec<Update> {
+async fn poll(
+    watcher: &mut Watcher<'_, DynProvider, Ethereum, Activity>,
+    trouble: &mut Trouble,
+) -> Vec<Update<Activity>> {
     let mut polling = pin!(watcher.updates());
     let (outcome, speed) = match timeout(SILENCE, &mut polling).await {
         Ok(outcome) => (outcome, Trouble::None),

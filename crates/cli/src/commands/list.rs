@@ -7,23 +7,29 @@ use anyhow::{Context, Result};
 use serde_json::{Value, json};
 use session_key_client::{Error, Expiry, Grant, Nonces, Permission, text::parse_address};
 
-use super::shared::hint_if_wallet;
+use super::{help, shared::hint_if_wallet};
 use crate::{
     output::{self, Progress, Report, note, wrap},
-    settings::{Registry, Settings},
+    settings::Settings,
     show,
 };
 
 /// Enough entries of a wallet's index to tell that it has keys.
-const GLANCE: u64 = 100;
+const FIRST_ENTRIES: u64 = 100;
+
+const EXAMPLE: &str = "Example:
+  session-keys list --valid --identity $WALLET
+
+JSON: identity, now, count ({live, expired}), and keys, a list of {key, permissions}. For one key \
+there is no count, and the key has nonces ({login, revocation}).";
 
 /// Show a wallet's keys and what they hold, live keys first
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  session-keys list --valid --identity $WALLET")]
+#[command(after_help = help::sections(&[EXAMPLE, help::GRANTS]))]
 pub(crate) struct Args {
     /// Only this key, with its nonces
     #[arg(value_parser = parse_address)]
-    key: Option<Address>,
+    pub(super) key: Option<Address>,
     /// The wallet that granted the permissions [default: yours]
     #[arg(long, value_name = "WALLET", value_parser = parse_address)]
     identity: Option<Address>,
@@ -49,7 +55,7 @@ pub(super) async fn run(settings: &Settings, args: &Args) -> Result<Report> {
             format!("whose key? Pass --identity WALLET; if that is the wallet, {}", as_wallet(key))
         })?,
     };
-    one(&settings.registry()?, wallet, key, args.valid).await
+    one(settings, wallet, key, args.valid).await
 }
 
 /// Live keys are printed as they arrive. Expired ones wait, so that they come last.
@@ -63,6 +69,8 @@ async fn all(settings: &Settings, wallet: Address, only_valid: bool) -> Result<R
         let page = listing.next_page().await.map_err(|error| cut_short(error, live.len()))?;
         let Some(page) = page else { break };
         now = page.now;
+        let grants = page.keys.iter().flat_map(|key| &key.grants);
+        settings.look_up_names(&registry, grants.map(|grant| grant.permission)).await;
         for key in page.keys {
             let is_live = key.is_live(page.now);
             let held = Held::new(key.signer, key.grants, page.now, only_valid);
@@ -98,13 +106,15 @@ fn cut_short(error: Error, live_keys: usize) -> anyhow::Error {
     }
 }
 
-async fn one(registry: &Registry, wallet: Address, key: Address, valid: bool) -> Result<Report> {
+async fn one(settings: &Settings, wallet: Address, key: Address, valid: bool) -> Result<Report> {
+    let registry = settings.registry()?;
     let grants = registry.grants_of(wallet, key).await?;
+    settings.look_up_names(&registry, grants.iter().map(|grant| grant.permission)).await;
     let Nonces { login, revocation } = registry.nonces(wallet, key).await?;
     hint_if_wallet(key, wallet);
     // Only a hint depends on this, so a failure is of no account.
     if grants.is_empty()
-        && let Ok(page) = registry.session_keys_of(key, U256::ZERO, GLANCE).await
+        && let Ok(page) = registry.session_keys_of(key, U256::ZERO, FIRST_ENTRIES).await
         && !page.signers.is_empty()
     {
         note(&format!("hint: {key} is a wallet with keys of its own; {}", as_wallet(key)));

@@ -8,6 +8,7 @@ use clap::ArgGroup;
 use session_key_client::{Error, Expiry, Keys, Plan, Receipt, SignedLogins, text::parse_address};
 
 use super::{
+    help,
     shared::{Origin, hint_if_wallet},
     writer::{self, Planned, Writer, Writing},
 };
@@ -19,13 +20,17 @@ use crate::{
     show,
 };
 
+const EXAMPLES: &str = "Examples:
+  session-keys revoke $KEY $OTHER_KEY
+  session-keys revoke $KEY -p AddPieces
+  session-keys revoke --all --identity $WALLET --unsigned --ledger
+
+--all and --expired add signedLoginsCancelled to the JSON.";
+
 /// Revoke keys, some of their permissions, the expired keys, or every key
 #[derive(clap::Args)]
 #[command(group(ArgGroup::new("which").required(true).args(["keys", "all", "expired"])))]
-#[command(after_help = "Examples:
-  session-keys revoke $KEY $OTHER_KEY
-  session-keys revoke $KEY -p AddPieces
-  session-keys revoke --all --identity $WALLET --unsigned --ledger")]
+#[command(after_help = help::sections(&[EXAMPLES, help::SENT, help::UNSIGNED]))]
 pub(crate) struct Args {
     /// The keys' addresses
     #[arg(value_name = "KEY", value_parser = parse_address, value_delimiter = ',')]
@@ -35,10 +40,10 @@ pub(crate) struct Args {
     permission: Vec<String>,
     /// Every key of your wallet, and every login that it signed and nobody has sent yet
     #[arg(long)]
-    all: bool,
+    pub(super) all: bool,
     /// The keys whose permissions have all expired
     #[arg(long)]
-    expired: bool,
+    pub(super) expired: bool,
     #[command(flatten)]
     origin: Origin,
     #[command(flatten)]
@@ -149,9 +154,10 @@ async fn warn_of_empty(writer: &Writer<'_>, which: &Keys, origin: &str) -> Resul
     let empty: Vec<_> = plan.keys.iter().filter(|key| key.grants.is_empty()).collect();
     for key in &empty {
         note(&format!(
-            "warning: {} held nothing from {wallet} before this; if another wallet, such as a \
-             Safe, granted to it, pass --identity WALLET --unsigned",
-            key.signer
+            "warning: {} held nothing from {wallet} before this, in the registry at {}; if another \
+             wallet, such as a Safe, granted to it, pass --identity WALLET --unsigned",
+            key.signer,
+            writer.registry.address()
         ));
     }
     if empty.is_empty() { Ok(()) } else { confirm_in_vain(writer).await }
@@ -164,7 +170,10 @@ async fn confirm_in_vain(writer: &Writer<'_>) -> Result<()> {
 fn warn_of_signed_logins(signed_logins: &SignedLogins) {
     let cause = match signed_logins {
         SignedLogins::Unsupported => "this earlier release voids them only by `revoke KEY`",
-        SignedLogins::ProgramStopped => "the program is stopped; run this again once it runs",
+        SignedLogins::ProgramStopped => {
+            "the program is stopped, and this earlier front can't cancel them; run this again once \
+             it runs"
+        }
         _ => return,
     };
     note(&format!("warning: unsent signed logins are not cancelled: {cause}"));

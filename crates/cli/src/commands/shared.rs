@@ -2,26 +2,32 @@
 
 use alloy::primitives::Address;
 use anyhow::{Result, ensure};
+use jiff::Timestamp;
 use session_key_client::{Expiry, Permission, text::parse_address};
 
 use crate::{
     input::{expiry::When, permissions},
     output::note,
+    settings::Registry,
     show,
 };
+
+pub(super) const DEFAULT_ORIGIN: &str = "session-keys";
+
+/// The most that one key can hold.
+const MOST_PERMISSIONS: usize = 1024;
 
 #[derive(clap::Args)]
 pub(super) struct Grant {
     /// The key's address
     #[arg(value_parser = parse_address)]
     pub(super) key: Address,
-    /// A name such as AddPieces, `fwss` for all four, a hash, 'TARGET:function(types)' or an
-    /// EIP-712 type; may be repeated
+    /// A permission, in one of the forms below; may be repeated
     #[arg(short, long, required = true)]
     permission: Vec<String>,
-    /// A duration (1h, 7d), an ISO date or time (UTC unless it says), Unix seconds or `never`
+    /// The permissions' last valid second, in one of the forms below
     #[arg(long, value_name = "WHEN", default_value = "1h", allow_hyphen_values = true)]
-    expires: When,
+    pub(super) expires: When,
     #[command(flatten)]
     pub(super) origin: Origin,
 }
@@ -29,20 +35,53 @@ pub(super) struct Grant {
 #[derive(clap::Args)]
 pub(super) struct Origin {
     /// The app's name, for the log
-    #[arg(long = "origin", value_name = "TEXT", default_value = "session-keys")]
+    #[arg(long = "origin", value_name = "TEXT", default_value = DEFAULT_ORIGIN)]
     pub(super) name: String,
 }
 
 impl Grant {
     /// `accounts` are the others at hand, whose private keys must not pass for permissions.
     pub(super) fn permissions(&self, accounts: &[Address]) -> Result<Vec<Permission>> {
-        ensure!(!self.key.is_zero(), "nobody has the key of the zero address");
-        permissions::merge(&self.permission, &[accounts, &[self.key]].concat())
+        grantable(
+            self.key,
+            permissions::merge(&self.permission, &[accounts, &[self.key]].concat())?,
+        )
     }
 
     pub(super) fn expiry(&self, now: u64) -> Result<Expiry> {
         self.expires.resolve(now).map_err(|error| error.context("--expires"))
     }
+}
+
+/// Nobody should sign or approve a login that is of no use, or that the registry refuses.
+pub(super) fn grantable(key: Address, permissions: Vec<Permission>) -> Result<Vec<Permission>> {
+    let count = permissions.len();
+    ensure!(!key.is_zero(), "nobody has the key of the zero address");
+    ensure!(
+        count <= MOST_PERMISSIONS,
+        "the key would hold {count} permissions, and the limit is {MOST_PERMISSIONS}"
+    );
+    Ok(permissions)
+}
+
+/// A login goes on if this can't be read: the read that matters reports the node's failure.
+pub(super) async fn warn_if_reviving(
+    registry: &Registry,
+    wallet: Address,
+    key: Address,
+    permissions: &[Permission],
+) {
+    if let Ok(true) = registry.would_revive(wallet, key, permissions).await {
+        note(&format!(
+            "warning: this would revive {key}, which {wallet} has revoked. Whoever has a copy of \
+             that key could act again, so a new key is safer"
+        ));
+    }
+}
+
+/// This machine's time, for where there is no node to ask.
+pub(super) fn own_time() -> Result<u64> {
+    Ok(Timestamp::now().as_second().try_into()?)
 }
 
 pub(super) fn describe_login(

@@ -22,7 +22,14 @@ const ANY_STORAGE: &str = "not proven: this is not the standard address, so whoe
 
 /// Show whether the program runs and for how long; exit with 1 if it needs attention
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  session-keys status --min-days 60")]
+#[command(after_help = "Example:
+  session-keys status --min-days 60
+
+JSON: registry, front, program, standard, state (active, not-activated, expired or outdated), \
+secondsLeft, version and stylusVersion (the program's Stylus version and the chain's), cached, \
+codeHash, release, frontRelease, thisRelease, programThisRelease, frontThisRelease, earlierRelease, \
+activationPaused, and attention (null, or the reason for exit code 1). For EVM code, such as the \
+Solidity contract, state is evm and most fields are absent.")]
 pub(crate) struct Args {
     /// Exit with 1 when fewer days than this are left
     #[arg(long, value_name = "DAYS", default_value_t = 30)]

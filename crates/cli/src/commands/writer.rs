@@ -24,7 +24,7 @@ pub(super) struct Writing {
     #[arg(long)]
     unsigned: bool,
     /// As --unsigned, and write the calls to this new file for Safe's Transaction Builder
-    #[arg(long, value_name = "FILE", conflicts_with = "dry_run")]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["dry_run", "gas_limit", "gas_price"])]
     safe_file: Option<PathBuf>,
     #[command(flatten)]
     sending: Sending,
@@ -35,25 +35,41 @@ impl Writing {
         self.unsigned || self.safe_file.is_some()
     }
 
+    pub(super) fn sends(&self) -> bool {
+        !self.is_unsigned() && !self.sending.dry_run
+    }
+
     /// Needs a private key only to send. `named` is the account that is to make the calls.
     pub(super) fn open<'a>(
         &'a self,
         settings: &'a Settings,
         named: Option<Address>,
     ) -> Result<Writer<'a>> {
-        let sender = if self.is_unsigned() || self.sending.dry_run {
-            settings.keyless_sender(settings.identity(named)?, &self.sending)?
+        self.open_at(settings, named, settings.registry_address()?)
+    }
+
+    pub(super) fn open_at<'a>(
+        &'a self,
+        settings: &'a Settings,
+        named: Option<Address>,
+        registry: Address,
+    ) -> Result<Writer<'a>> {
+        let sender = if !self.sends() {
+            let wallet = settings.identity(named)?;
+            let from = settings.wallet.named_sender().unwrap_or(wallet);
+            ensure!(from == wallet, "--from names {from}, but {wallet} must make these calls");
+            settings.keyless_sender(wallet, &self.sending)?
         } else {
             let sender = settings.sender(&self.sending)?;
             let (named, signer) = (named.unwrap_or(sender.address), sender.address);
             ensure!(
                 named == signer,
                 "--identity names {named}, but the private key is that of {signer}; pass \
-                 --unsigned to print the calls for {named} to make"
+                 --unsigned to print the calls for {named} to make, or --safe-file if it is a Safe"
             );
             sender
         };
-        let registry = sender.registry(settings.registry_address()?);
+        let registry = sender.registry(registry);
         Ok(Writer { sender, registry, settings, writing: self })
     }
 
@@ -80,7 +96,7 @@ impl Writing {
         if let Some(path) = &self.safe_file {
             calls.write_for_safe(path).context("--safe-file")?;
         }
-        Ok(calls.report(&self.sending, settings.wallet.device()))
+        Ok(calls.report(&self.sending, settings.wallet.device_flags()?.as_deref()))
     }
 }
 
@@ -96,7 +112,13 @@ pub(super) struct Writer<'a> {
 
 impl Writer<'_> {
     pub(super) fn sends(&self) -> bool {
-        !self.writing.is_unsigned() && !self.sender.is_dry_run
+        self.writing.sends()
+    }
+
+    /// Whether the calls may wait for people other than the user, who has a device at hand.
+    pub(super) fn leaves_to_others(&self) -> bool {
+        let Writing { unsigned, safe_file, .. } = self.writing;
+        safe_file.is_some() || (*unsigned && self.settings.wallet.device().is_none())
     }
 
     pub(super) fn asks(&self) -> bool {
@@ -113,19 +135,33 @@ impl Writer<'_> {
 
     /// Sends, prices or prints the calls. Only a login's expiry needs `now`.
     pub(super) async fn carry_out(&self, planned: &[Planned], now: u64) -> Result<Report> {
+        if self.writing.is_unsigned() {
+            return self.print(planned).await;
+        }
         if self.sender.is_dry_run {
             return price(&self.sender, &self.registry, planned).await;
-        }
-        if self.writing.is_unsigned() {
-            self.try_out(planned).await?;
-            let (chain_id, from) = (self.registry.chain_id().await?, Some(self.sender.address));
-            return self.writing.print(self.settings, chain_id, from, planned);
         }
         let mut receipts = Vec::new();
         for (_, call) in planned {
             receipts.push(self.registry.send(call).await?);
         }
         Ok(report(&receipts, now))
+    }
+
+    /// The calls, after their price if that is asked for too.
+    async fn print(&self, planned: &[Planned]) -> Result<Report> {
+        let priced = match self.sender.is_dry_run {
+            true => Some(price(&self.sender, &self.registry, planned).await?),
+            false => self.try_out(planned).await.map(|()| None)?,
+        };
+        let (chain_id, from) = (self.registry.chain_id().await?, Some(self.sender.address));
+        let calls = self.writing.print(self.settings, chain_id, from, planned)?;
+        let Some(mut report) = priced else { return Ok(calls) };
+        report.text += &format!("\n{}", calls.text);
+        for field in ["calls", "commands"] {
+            report.json[field] = calls.json[field].clone();
+        }
+        Ok(report)
     }
 
     /// Nobody should gather signatures for a call that the registry refuses.

@@ -48,6 +48,12 @@ impl When {
     }
 }
 
+impl Default for When {
+    fn default() -> Self {
+        Self::After(Span::new().hours(1))
+    }
+}
+
 impl FromStr for When {
     type Err = Error;
 
@@ -86,7 +92,8 @@ impl FromStr for When {
     }
 }
 
-fn parse_unix(digits: &str) -> Result<Expiry> {
+pub(crate) fn parse_unix(digits: &str) -> Result<Expiry> {
+    ensure!(is_digits(digits), "that is not a number of seconds");
     let number = U256::from_str_radix(digits, 10).ok();
     if number == Some(U256::MAX) {
         return Ok(Expiry::NEVER);

@@ -14,7 +14,7 @@ use session_key_client::{
 use super::{
     amount, file, key,
     keystore::{Derivation, Keystore},
-    permissions,
+    names_file::NamesFile,
     tests::{KEY, KEYSTORE, NOW, expiry},
 };
 
@@ -160,11 +160,12 @@ fn an_accepted_permission_reads_back_as_shown_and_ignores_padding() {
         KEY,
         &call,
         &selector,
+        &format!("Note(string text)@{target}"),
         "Add(uint256 n,Cid[] all,Add[2] more)Cid(bytes data)",
     ];
     fuzz("permission", &seeds(&texts), |input| {
         let parse = |text: &str| -> anyhow::Result<Vec<_>> {
-            Ok(permissions::parse(text, &[])?.iter().map(|one| one.permission).collect())
+            Ok(NamesFile::default().parse(text)?.iter().map(|one| one.permission).collect())
         };
         let text = String::from_utf8_lossy(input);
         let Some(permissions) = accepted(parse(&text)) else {

@@ -9,6 +9,7 @@ mod fuzz;
 pub(crate) mod key;
 pub(crate) mod keystore;
 pub(crate) mod mnemonic;
+pub(crate) mod names_file;
 pub(crate) mod permissions;
 #[cfg(test)]
 mod tests;
@@ -58,6 +59,12 @@ pub(crate) fn number(text: &str) -> Result<U256> {
     let is_number = digits.starts_with(|first: char| first.is_ascii_hexdigit());
     let number = U256::from_str_radix(digits, radix).ok().filter(|_| is_number);
     number.context("give a whole number of up to 256 bits, in decimal or after 0x in hex")
+}
+
+/// No wallet or link takes an id that JavaScript can't hold.
+pub(crate) fn chain_id(text: &str) -> Result<u64> {
+    let id = number(text).ok().and_then(|id| id.try_into().ok());
+    id.filter(|id| (1..1 << 53).contains(id)).context("a chain's id is a number from 1 to 2^53 - 1")
 }
 
 /// Hex of any length, because a contract wallet's signature may be long, or empty.

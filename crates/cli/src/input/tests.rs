@@ -3,7 +3,9 @@ use std::fmt::Debug;
 use alloy::primitives::{Address, U256, address};
 use session_key_client::{Expiry, Permission, fwss};
 
-use super::{amount, block::Block, expiry::When, file, key, number, permissions};
+use super::{
+    amount, block::Block, expiry::When, file, key, names_file::NamesFile, number, permissions,
+};
 
 /// 2030-01-01 00:00:00 UTC.
 pub(super) const NOW: u64 = 1_893_456_000;
@@ -204,20 +206,38 @@ fn numbers_blocks_and_gas_are_read_as_cast_reads_them() {
 #[test]
 fn a_file_of_names_gives_permissions_and_groups() {
     let text = "# Ours\r\nVote = Vote(uint256 id, bool yes) # a type\r\n\r\n\"Day job\"=vote,fwss,\rVOTE=Vote";
-    let names = permissions::parse_names(text).unwrap();
-    let read =
-        |text| permissions::parse(text, &names).unwrap().into_iter().map(|one| one.permission);
+    let names = NamesFile::read(text).unwrap();
+    let read = |text| names.parse(text).unwrap().into_iter().map(|one| one.permission);
     let vote: Permission = "Vote(uint256 id,bool yes)".parse().unwrap();
     assert_eq!(read("day-job").collect::<Vec<_>>(), [&[vote], fwss::ALL].concat());
-    assert_eq!(names.len(), 2);
+    assert_eq!((names.pairs().count(), names.name_of(vote)), (6, Some("Vote")));
     assert_refuses(
-        permissions::parse_names,
+        NamesFile::read,
         &[
             ("\nVote", "line 2: a line has the form"),
             ("add_pieces = CreateDataSet", "already names something else"),
             ("A = fwss\na = AddPieces", "line 2: a already names"),
             ("0x12 = fwss", "a name is a letter"),
+            ("a\u{3164} = fwss", "a name is a letter"),
+            ("a\u{200d}b = fwss", "a name is a letter"),
             ("A = B", "no permission is named"),
         ],
     );
+}
+
+#[test]
+fn a_name_may_be_in_a_script_that_spells_with_marks() {
+    for name in ["हस्ताक्षर", "เพิ่มชิ้นส่วน"] {
+        let names = NamesFile::read(&format!("{name} = Vote(bool yes)")).expect(name);
+        assert_eq!(names.name_of(names.parse(name).unwrap()[0].permission), Some(name));
+    }
+}
+
+#[test]
+fn groups_that_repeat_groups_are_not_multiplied_out() {
+    let doubling = (0..200).map(|n| format!("G{} = G{n}, G{n}\n", n + 1));
+    let text = format!("G0 = fwss\n{}", String::from_iter(doubling));
+    assert_eq!(NamesFile::read(&text).unwrap().parse("G200").unwrap().len(), 4);
+    let repeats = text + &"G200 = G199\n".repeat(1000);
+    assert_refuses(NamesFile::read, &[(&repeats, "too many lines repeat a name")]);
 }

@@ -1,4 +1,7 @@
-use alloy::primitives::address;
+use alloy::{
+    primitives::{address, keccak256},
+    signers::local::coins_bip39::{English, Entropy, Mnemonic},
+};
 use serde_json::{Value, json};
 
 use super::{
@@ -76,4 +79,50 @@ fn a_seed_phrase_is_read_however_it_was_set_out() {
             ("missing.txt", "neither a file nor a phrase"),
         ],
     );
+}
+
+/// Twelve words that also pass the checksum when two columns of them are read across.
+fn phrase_that_reads_two_ways() -> (Vec<String>, Vec<[usize; 2]>) {
+    let rows: Vec<[usize; 2]> = (0..6).map(|row| [row, row + 6]).collect();
+    let of_seed = |seed: u8| {
+        let entropy: [u8; 16] = keccak256([seed])[..16].try_into().unwrap();
+        let phrase = Mnemonic::<English>::new_from_entropy(Entropy::Sixteen(entropy)).to_phrase();
+        let words: Vec<String> = phrase.split(' ').map(str::to_owned).collect();
+        let across: Vec<&str> = rows.concat().iter().map(|&place| &*words[place]).collect();
+        Mnemonic::<English>::new_from_phrase(&across.join(" ")).is_ok().then_some(words)
+    };
+    ((0..=255).find_map(of_seed).unwrap(), rows)
+}
+
+#[test]
+fn a_seed_phrase_in_columns_never_opens_another_wallet() {
+    let read = |text: &str| mnemonic::read(text, "m/44'/60'/0'/0/0", "").map(|key| key.address());
+    let (words, rows) = phrase_that_reads_two_ways();
+    let table = |cell: &dyn Fn(usize) -> String| {
+        String::from_iter(rows.iter().map(|row| row.map(cell).join("\t") + "\n"))
+    };
+    let expected = read(&words.join(" ")).unwrap();
+    for text in [
+        table(&|place| format!("{}. {}", place + 1, words[place])),
+        table(&|place| format!("{place:02},{}", words[place])),
+        table(&|place| format!("{} ({})", words[place], place + 1)),
+    ] {
+        assert_eq!(read(&text).expect(&text), expected);
+    }
+    assert_refuses(
+        read,
+        &[
+            (&table(&|place| words[place].clone()), "stand in columns"),
+            (&table(&|place| format!("{}. {}", place.max(1), words[place])), "the numbers"),
+        ],
+    );
+}
+
+#[test]
+fn a_derivation_path_is_brought_to_one_spelling() {
+    for text in ["m/44'/60'/2'", " \"M/44H/60h/2’\" ", "44'/60'/2'"] {
+        assert_eq!(mnemonic::derivation_path(text).expect(text), "m/44'/60'/2'");
+    }
+    let bad = ["", "m/44'//0", "m/2147483648", "m/0;ls"].map(|text| (text, "looks like"));
+    assert_refuses(mnemonic::derivation_path, &bad);
 }

@@ -149,7 +149,22 @@ async fn keys_are_checked_listed_and_revoked_through_a_front_whose_program_is_st
     user.ok(&format!("revoke {}", key(1)));
     assert_eq!(user.run(&format!("check {} -p AddPieces", key(1))).code, 1);
     let run = user.run("revoke --all");
-    assert!(run.out.starts_with("Revoked 2 keys") && run.err.contains("not cancelled"), "{run:?}");
+    assert!(run.out.starts_with("Revoked 2 keys") && run.out.contains("Cancelled its"), "{run:?}");
     net.restart().await;
     assert_eq!(user.json("list")["keys"], json!([]));
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_check_of_many_permissions_takes_the_requests_of_one() {
+    let net = Net::devnet().await;
+    let many = permissions(0..100);
+    net.login(key(1), &many).await;
+    let requests = |count: usize| {
+        let gateway = net.gateway();
+        let hashes = Vec::from_iter(many[..count].iter().map(ToString::to_string)).join(",");
+        User::of(&net).ok(&format!("check {} -p {hashes} --rpc-url {}", key(1), gateway.url));
+        gateway.round_trips()
+    };
+    // A slow run may ask for the time once more.
+    assert!(requests(100) <= requests(1) + 4);
 }

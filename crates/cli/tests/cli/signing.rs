@@ -64,6 +64,9 @@ async fn a_changed_misplaced_or_late_message_gets_its_cause() {
         ("version", json!(2), "needs a newer"),
         ("expiry", json!(1.9e30), "\"expiry\" is not a whole number"),
         ("permissions", json!(["0x12"]), "not 2"),
+        ("value", json!("1"), "\"value\" is not a field of"),
+        ("type", json!("RevokeKey"), "\"expiry\" is not a field of"),
+        ("address", json!(key(2)), "\"address\" is not 0x"),
         ("type", Value::Null, "\"type\" is not a string"),
     ];
     for (field, value, cause) in cases {
@@ -72,6 +75,8 @@ async fn a_changed_misplaced_or_late_message_gets_its_cause() {
         user.write("message", changed.to_string());
         user.fails("send message", cause);
     }
+    user.write("message", message.to_string().replacen('{', r#"{"nonce":"7","#, 1));
+    user.fails("send message", "\"nonce\" is there twice");
     user.write("message", &message.to_string()[..100]);
     user.fails("send message", "not the JSON that `sign` writes");
     user.write("message", message.to_string());
@@ -136,4 +141,32 @@ async fn a_dry_run_explains_a_message_even_one_that_cannot_be_sent() {
         late.code == 2 && late.err.contains(&asks) && late.err.contains("good until"),
         "{late:?}"
     );
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn typed_data_is_read_exactly_and_every_part_of_it_counts() {
+    let net = Net::devnet().await;
+    let user = User::of(&net);
+    user.ok("revoke --all");
+    let typed = user.json(&format!("sign login {} -p fwss --expires never --unsigned", key(1)));
+    let cases = [
+        ("/domain/name", json!("Other"), "is not the registry's"),
+        ("/domain/version", json!("2"), "is not the registry's"),
+        ("/types/Login/2/type", json!("uint64"), "is not what the registry hashes"),
+    ];
+    for (place, value, cause) in cases {
+        let mut changed = typed.clone();
+        *changed.pointer_mut(place).unwrap() = value;
+        user.write("typed", changed.to_string());
+        user.fails("sign message typed", cause);
+    }
+    let unquote = |text: String, field: &str| {
+        let quoted = typed["message"][field].to_string();
+        text.replace(&quoted, quoted.trim_matches('"'))
+    };
+    user.write("typed", ["nonce", "expiry"].into_iter().fold(typed.to_string(), unquote));
+    user.ok("sign message typed --out message");
+    user.ok("send message");
+    let expiry = net.registry().check(net.identity, key(1), fwss::ADD_PIECES).await;
+    assert_eq!(expiry.unwrap(), Expiry::NEVER);
 }

@@ -113,3 +113,8 @@ pub(crate) fn utf16(text: &str) -> Vec<u8> {
     let text = format!("\u{feff}{}", text.replace('\n', "\r\n"));
     text.encode_utf16().flat_map(u16::to_le_bytes).collect()
 }
+
+/// The text on one line, wherever it was broken to fit a terminal.
+pub(crate) fn unwrapped(text: &str) -> String {
+    Vec::from_iter(text.split_whitespace()).join(" ")
+}

@@ -2,9 +2,7 @@
 
 use std::io::{self, Write};
 
-use session_key_client::TimedEvent;
-
-use super::entry;
+use super::entry::{self, Entry};
 use crate::output::{ascii, line};
 
 pub(super) struct Listing {
@@ -18,7 +16,7 @@ impl Listing {
         Self { as_json, now, has_begun: false }
     }
 
-    pub(super) fn print(&mut self, events: &[TimedEvent]) -> io::Result<()> {
+    pub(super) fn print(&mut self, events: &[Entry]) -> io::Result<()> {
         for event in events {
             if self.as_json {
                 let before = if self.has_begun { "," } else { r#"{"events":["# };
