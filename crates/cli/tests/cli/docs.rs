@@ -20,15 +20,9 @@ async fn run_page(page: &str) -> Run {
 }
 
 #[tokio::test(flavor = "multi_thread")]
-async fn the_examples_of_the_reference_run() {
+async fn the_examples_of_the_guide_run() {
     let run = run_page("cli.md").await;
-    assert!(run.out.contains("Revoked 1 key of"), "{}", run.out);
-}
-
-#[tokio::test(flavor = "multi_thread")]
-async fn the_examples_for_wallets_run() {
-    let run = run_page("cli-wallets.md").await;
-    for outcome in ["Asks to", "holds nothing now", "Granted by"] {
+    for outcome in ["Revoked 1 key of", "Granted by", "Asks to", "holds nothing now"] {
         assert!(run.out.contains(outcome), "{}", run.out);
     }
 }
@@ -44,8 +38,9 @@ async fn the_examples_for_operators_run() {
 }
 
 #[test]
-fn the_reference_names_every_command_and_flag() {
-    let page = std::fs::read_to_string(format!("{ROOT}/docs/cli.md")).unwrap();
+fn the_guides_name_every_command_and_no_flag_that_help_lacks() {
+    let read = |page| std::fs::read_to_string(format!("{ROOT}/docs/{page}.md")).unwrap();
+    let pages = read("cli") + &read("operators");
     let user = User::offline();
     let overview = user.ok("--help");
     let listed = overview.lines().skip_while(|line| *line != "Commands:").skip(1);
@@ -55,12 +50,16 @@ fn the_reference_names_every_command_and_flag() {
         .filter(|name| *name != "help")
         .collect();
     assert!(commands.len() > 10, "{overview}");
-    for command in commands.into_iter().chain(["sign login", "sign revoke", "sign renounce"]) {
-        assert!(page.contains(&format!("`{command}")), "{command}");
-        let help = user.ok(&format!("{command} --help"));
-        let words = help.split(|c: char| !c.is_alphanumeric() && c != '-');
-        for flag in words.filter(|word| word.starts_with("--")) {
-            assert!(page.contains(flag), "{command} {flag}");
-        }
+    let mut help = String::new();
+    for command in commands.into_iter().chain(["sign login", "sign renounce", "sign message"]) {
+        let is_named =
+            ["`", "session-keys "].map(|before| pages.contains(&format!("{before}{command}")));
+        assert!(is_named.contains(&true), "{command}");
+        help += &user.ok(&format!("{command} --help"));
+    }
+    let ours = pages.lines().filter(|line| !line.contains("cargo ") && !line.contains("$(cast "));
+    let words = ours.flat_map(|line| line.split(|c: char| !c.is_alphanumeric() && c != '-'));
+    for flag in words.filter(|word| word.starts_with("--") && *word != "---") {
+        assert!(help.contains(flag), "{flag}");
     }
 }

@@ -113,13 +113,11 @@ async fn a_new_deployment_takes_up_an_unfinished_one_and_no_other() {
 #[rustfmt::skip]
 async fn the_example_for_operators_runs() -> Result<(), session_key_client::Error> {
     let net = Net::empty(Config::default()).await;
-    let (provider, wallet, wasm) = (net.provider(), net.identity, WASM);
+    let (provider, wallet) = (net.provider(), net.identity);
 
-    use session_key_client::program::{Code, Deployment, Program};
+    use session_key_client::program::{Program, StandardDeployment};
 
-    let code = Code::from_wasm(wasm)?;
-    let mut deployment = Deployment::new(provider.clone(), wallet, code).with_front();
-    deployment.resume_unfinished().await?;
+    let deployment = StandardDeployment::new(provider.clone(), wallet);
     let registry = deployment.finish(|step, _, receipt| println!("{step}: {}", receipt.hash)).await?;
 
     let status = Program::new(registry, provider).status().await?;
