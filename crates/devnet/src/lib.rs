@@ -1,7 +1,8 @@
 //! A small local chain that runs Stylus programs beside EVM contracts, at Nitro's gas prices.
 //!
 //! [`Chain`] is the chain itself, synchronous and in process. [`Server`] serves one over
-//! JSON-RPC. Both are test tools: Nitro is the production chain.
+//! JSON-RPC, and a [`gateway`] before it fails and lags as providers do. All are test tools: Nitro
+//! is the production chain.
 //!
 //! ```
 //! use stylus_devnet::{Chain, Config, DEV_ACCOUNT, Tx};
@@ -28,6 +29,7 @@
 //! 9. `evm`: one transaction, whose frames go to revm, `host` or `arbos`.
 //! 10. `chain`: [`Chain`], which mines transactions and keeps what they did.
 //! 11. `rpc`: [`Server`], which serves a chain over HTTP and WebSocket.
+//! 12. [`gateway`]: a faulty provider, which reaches a server over HTTP.
 
 mod arbos;
 mod chain;
@@ -35,6 +37,7 @@ mod config;
 mod context;
 mod error;
 mod evm;
+pub mod gateway;
 mod host;
 mod profile;
 mod rpc;

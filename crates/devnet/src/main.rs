@@ -1,21 +1,24 @@
 //! The devnet's command line.
 
 use std::{
+    convert::Infallible,
     io::{self, Write},
     process::ExitCode,
     time::Duration,
 };
 
-use clap::{Parser, value_parser};
-use stylus_devnet::{Config, DEV_ACCOUNT, Server};
+use clap::{Parser, Subcommand, value_parser};
+use stylus_devnet::{Config, DEV_ACCOUNT, Server, gateway::Gateway};
 
 /// A local chain that runs Stylus programs, served over HTTP and WebSocket on 127.0.0.1.
 ///
 /// nitro-devnode's development account owns it. That account and the first ten of the mnemonic
 /// "test test … junk" are funded. Nothing is kept when it stops.
 #[derive(Parser)]
-#[command(name = "stylus-devnet", version)]
+#[command(name = "stylus-devnet", version, args_conflicts_with_subcommands = true)]
 struct Options {
+    #[command(subcommand)]
+    command: Option<Command>,
     /// The port to listen on; 0 picks a free one
     #[arg(long, value_name = "N", default_value_t = 8547)]
     port: u16,
@@ -42,10 +45,36 @@ struct Options {
     pause_activation: bool,
 }
 
+#[derive(Subcommand)]
+enum Command {
+    /// Stand before a devnet, answer as Nitro does, and fail as providers do
+    #[command(after_long_help = include_str!("gateway/help.txt"))]
+    Gateway {
+        /// The devnet's HTTP URL
+        #[arg(long, value_name = "URL")]
+        node: String,
+        /// The port to listen on; 0 picks a free one
+        #[arg(long, value_name = "N", default_value_t = 8549)]
+        port: u16,
+    },
+}
+
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> ExitCode {
     let options = Options::parse();
-    let config = Config {
+    let (port, Err(error)) = match &options.command {
+        None => (options.port, serve_chain(&options).await),
+        Some(Command::Gateway { node, port }) => (*port, serve_gateway(node, *port).await),
+    };
+    match error.kind() {
+        io::ErrorKind::InvalidInput => eprintln!("error: --node: {error}"),
+        _ => eprintln!("error: can't listen on port {port}: {error}. Choose another with --port"),
+    }
+    ExitCode::FAILURE
+}
+
+async fn serve_chain(options: &Options) -> io::Result<Infallible> {
+    let server = Server::start(Config {
         port: options.port,
         chain_id: options.chain_id,
         gas_limit: options.gas_limit,
@@ -53,21 +82,23 @@ async fn main() -> ExitCode {
         max_log_range: options.max_log_range,
         refuse_offchain_activation: options.refuse_offchain_activation,
         pause_activation: options.pause_activation,
-    };
-    match Server::start(config).await {
-        Ok(server) => {
-            let (url, id) = (server.url(), options.chain_id);
-            // Whoever started it may read the first line and close the pipe. Serve on.
-            let _ =
-                writeln!(io::stdout(), "Listening on {url}\nChain id {id}, owned by {DEV_ACCOUNT}");
-            std::future::pending().await
-        }
-        Err(error) => {
-            eprintln!(
-                "error: can't listen on port {}: {error}. Choose another with --port",
-                options.port
-            );
-            ExitCode::FAILURE
-        }
-    }
+    })
+    .await?;
+    let chain = format!("Chain id {}, owned by {DEV_ACCOUNT}", options.chain_id);
+    announce_and_wait(&server.url(), &chain).await
+}
+
+async fn serve_gateway(node: &str, port: u16) -> io::Result<Infallible> {
+    let gateway = Gateway::bind(node, port)?;
+    announce_and_wait(
+        &gateway.url,
+        "No faults yet: stylus-devnet gateway --help says how to add some",
+    )
+    .await
+}
+
+async fn announce_and_wait(url: &str, detail: &str) -> io::Result<Infallible> {
+    // Whoever started it may read the first line and close the pipe. Serve on.
+    let _ = writeln!(io::stdout(), "Listening on {url}\n{detail}");
+    std::future::pending().await
 }

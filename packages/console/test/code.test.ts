@@ -2,10 +2,10 @@ import { readFileSync } from "node:fs";
 import { concat, toHex } from "viem";
 import { expect, test } from "vitest";
 import { activate, deployCode } from "../../viem/test/support/deploy.js";
+import { startGateway } from "../../viem/test/support/gateway.js";
 import { A, newAddress, useNode } from "../../viem/test/support/node.js";
 import { importSource, PROGRAMS } from "../scripts/bundle.mjs";
 import { asCode, deployFront } from "./support/registries.js";
-import { startRelay } from "./support/relay.js";
 import { DAY, Visit } from "./support/visit.js";
 
 const node = useNode({ devnet: true });
@@ -59,10 +59,11 @@ test("both releases are ours, alone or behind our front, and a changed front is 
 
 test("a node that lies about the code is overruled by the wallet", async () => {
   const visit = await Visit.start(node, await deployFront(node, await deployProgram(altered())));
-  const relay = await startRelay(node.url);
-  relay.answer = ({ method }) => (method === "eth_getCode" ? { result: asCode(wasm) } : undefined);
+  const gateway = await startGateway(node.url);
+  gateway.script = ({ method }) =>
+    method === "eth_getCode" ? { result: asCode(wasm) } : undefined;
   const key = newAddress();
-  await visit.open({ rpc: relay.url, key, permission: A, expiry: await visit.after(DAY) });
+  await visit.open({ rpc: gateway.url, key, permission: A, expiry: await visit.after(DAY) });
   await visit.sees("This release, says the node");
   await visit.connect();
   await visit.sees(/Unknown code.*code is not ours.*Confirm above that you trust/s);

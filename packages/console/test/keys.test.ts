@@ -1,7 +1,7 @@
 import { FWSSAddPiecesPermission, FWSSAllPermissions, revoke } from "session-key-viem";
 import { expect, inject, test } from "vitest";
+import { startGateway } from "../../viem/test/support/gateway.js";
 import { A, B, useNode } from "../../viem/test/support/node.js";
-import { startRelay } from "./support/relay.js";
 import { DAY, HOUR, Visit } from "./support/visit.js";
 
 const node = useNode({ devnet: true });
@@ -51,7 +51,7 @@ test("an origin stays text, in a box, and the page asks nobody but the node", as
   expect(await visit.page.evaluate("document.documentElement.scrollWidth")).toBe(360);
   expect(hosts).toEqual(new Set([inject("page"), node.url].map((url) => new URL(url).host)));
 
-  const other = await startRelay(node.url);
+  const other = await startGateway(node.url);
   const blocked = await visit.page.evaluate((url) => {
     fetch(url).catch(() => {});
     return new Promise((resolve) =>
@@ -78,15 +78,15 @@ test("the search for an app's name keeps to a node's log limit, and to a budget"
   const visit = await Visit.start(node);
   const key = await visit.grant([A], DAY, "old.example");
   await node.rpc("anvil_mine", 400);
-  const relay = await startRelay(node.url);
+  const gateway = await startGateway(node.url);
   let queries = 0;
-  relay.answer = ({ method, params: [range] }) => {
+  gateway.script = ({ method, params: [range] }) => {
     if (method !== "eth_getLogs") return;
     queries++;
     if (range.toBlock - range.fromBlock < 10) return;
     return { error: { code: -32600, message: "eth_getLogs is limited to a 10 block range" } };
   };
-  await visit.open({ rpc: relay.url });
+  await visit.open({ rpc: gateway.url });
   await visit.sees("The app's name was not found", visit.row(key));
   expect(queries).toBe(30);
   await visit.button("Search more logs for the apps' names").click();

@@ -1,8 +1,8 @@
 import { toHex } from "viem";
 import { expect, inject, test } from "vitest";
 import { deployCode } from "../../viem/test/support/deploy.js";
+import { startGateway } from "../../viem/test/support/gateway.js";
 import { A, newAddress, useNode } from "../../viem/test/support/node.js";
-import { startRelay } from "./support/relay.js";
 import { DAY, newTab, Visit } from "./support/visit.js";
 
 const node = useNode({ devnet: true });
@@ -11,11 +11,11 @@ test("the form takes input as typed, and keeps the node's URL out of the link", 
   const visit = await Visit.start(node);
   const { page } = visit;
   await visit.grant([A], DAY);
-  const relay = await startRelay(node.url);
+  const gateway = await startGateway(node.url);
   await page.goto(inject("page"));
   await page.getByLabel("Chain id").fill(` ${node.chain.id} `);
   await page.getByLabel("Registry address").fill("0x1234");
-  await page.getByLabel("Node URL").fill(`${relay.url}/v2/secret-api-key`);
+  await page.getByLabel("Node URL").fill(`${gateway.url}/v2/secret-api-key`);
   await page.getByLabel("Wallet address").fill(` ${visit.wallet.address.slice(2).toLowerCase()}`);
   await page.keyboard.press("Enter");
   await visit.sees("The registry's address must have 40 hex digits");
@@ -23,7 +23,7 @@ test("the form takes input as typed, and keeps the node's URL out of the link", 
   await Promise.all([page.waitForEvent("load"), page.keyboard.press("Enter")]);
   await visit.sees("1 live key");
 
-  relay.answer = () => ({ error: { code: -32600, message: "bad key secret-api-key" } });
+  gateway.script = () => ({ error: { code: -32600, message: "bad key secret-api-key" } });
   await visit.seesLater("bad key");
   expect(page.url() + (await page.content())).not.toContain("secret-api-key");
 });
@@ -43,26 +43,26 @@ test("a bad link, a wrong chain and a missing registry are each named", async ()
 test("no key is called live while the node is dead, behind or silent", async () => {
   const visit = await Visit.start(node);
   const key = await visit.grant([A], DAY);
-  const relay = await startRelay(node.url);
-  await visit.open({ rpc: relay.url });
+  const gateway = await startGateway(node.url);
+  await visit.open({ rpc: gateway.url });
   await visit.sees("Live", visit.row(key));
 
-  relay.dead = true;
+  gateway.script = () => ({ drop: true });
   await visit.seesLater(/The node does not answer.*may be out of date/s);
   expect(await visit.row(key).innerText()).not.toMatch(/Live|Expires in/);
-  relay.dead = false;
+  gateway.script = undefined;
   await visit.seesLater("Live", visit.row(key));
 
   const head = await node.reader.getBlockNumber({ cacheTime: 0 });
   const older = await node.rpc("eth_getBlockByNumber", toHex(head - 1n), false);
-  relay.answer = ({ method, params: [block] }) =>
+  gateway.script = ({ method, params: [block] }) =>
     method === "eth_getBlockByNumber" ? { result: block === "latest" ? older : null } : undefined;
   await visit.seesLater("The node is behind");
   expect(await visit.row(key).innerText()).not.toContain("Live");
-  relay.answer = () => undefined;
+  gateway.script = () => undefined;
   await visit.seesLater("Live", visit.row(key));
 
-  await visit.page.route(relay.url, () => {});
+  await visit.page.route(gateway.url, () => {});
   await visit.page.clock.fastForward(31_000);
   await visit.sees("may be out of date");
   expect(await visit.row(key).innerText()).not.toContain("Live");
@@ -71,9 +71,8 @@ test("no key is called live while the node is dead, behind or silent", async () 
 test("a node without CORS headers is named, and a connected wallet reads instead", async () => {
   const visit = await Visit.start(node);
   const key = await visit.grant([A], DAY);
-  const relay = await startRelay(node.url);
-  relay.cors = false;
-  await visit.open({ rpc: relay.url });
+  const gateway = await startGateway(node.url, { cors: false });
+  await visit.open({ rpc: gateway.url });
   await visit.seesLater(/sends no CORS headers.*--http\.corsdomain/s);
   await visit.connect();
   await visit.sees("Through your wallet");

@@ -1,4 +1,4 @@
-// The tests that use the gateway mean nothing unless it really misbehaves.
+// The options of `startGateway` must reach the gateway, or the tests that use them mean nothing.
 import { createPublicClient, toHex } from "viem";
 import { expect, test } from "vitest";
 import { getExpiration } from "../src/index.js";
@@ -15,16 +15,16 @@ async function connect(options = {}) {
 }
 
 test("it speaks as Nitro does", async () => {
-  const { client } = await connect();
+  const { gateway, client } = await connect();
   const mined = await (await newScene(node)).grant([A]);
   const block = await client.getBlock({ includeTransactions: true });
   expect(block.transactions.map((transaction) => transaction.typeHex)).toEqual(["0x6a", "0x2"]);
   const receipt = await client.getTransactionReceipt({ hash: mined.transactionHash });
-  expect(receipt.gasUsed).toBe(mined.gasUsed + BigInt(receipt.gasUsedForL1));
-  expect(await client.estimateGas({ to: node.faucet.account.address })).toBeGreaterThan(21_000n);
-  await expect(client.getBlock({ blockTag: "finalized" })).rejects.toThrow("block not found");
-  const past = { fromBlock: 0n, toBlock: block.number + 1n };
-  await expect(client.getLogs(past)).rejects.toThrow("invalid block range params");
+  expect(receipt.transactionIndex).toBe(1);
+  const estimate = () => client.estimateGas({ to: mined.from, data: "0x00" });
+  const cheap = await estimate();
+  gateway.l1GasPerByte = 8000n;
+  expect(await estimate()).toBeGreaterThan(cheap + 7000n);
 });
 
 test("a node that is behind has old state and no new logs, and a fork undoes blocks", async () => {

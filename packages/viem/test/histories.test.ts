@@ -44,14 +44,19 @@ test.each(seeds)(
       });
     }
     await world.take("settle");
-    world.finish();
+    await world.finish();
   },
   180_000,
 );
 
 test("the histories met faults of each kind, and answers of both", () => {
   if (process.env.GATEWAY_STEPS) console.log(tally);
-  const faults = ["faults: refusal", "faults: lag", "faults: doubleDelivery", "reorganisations"];
+  const faults = [
+    "faults: refusals",
+    "faults: staleAnswers",
+    "faults: hiddenDeliveries",
+    "reorganisations",
+  ];
   for (const name of [...faults, "answers: valid", "answers: not valid"]) {
     expect(tally[name], name).toBeGreaterThan(0);
   }

@@ -12,13 +12,15 @@ use alloy::{
     rpc::types::TransactionRequest,
     signers::local::PrivateKeySigner,
 };
-pub(crate) use gateway::{Action, Faults, Gateway};
 use serde_json::{Value, json};
 use session_key_client::{
     Expiry, Permission, Registry, chain_time,
     program::{Code, DEFAULT_MAX_DATA_FEE, Program},
 };
 use stylus_devnet::{Config, DEV_KEY, Server};
+
+#[allow(unused_imports, reason = "each test crate uses a part")]
+pub(crate) use self::gateway::{Action, Faults, Gateway, Recorded, Reply};
 
 pub(crate) const ROOT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../..");
 pub(crate) const WASM: &[u8] = include_bytes!("../../../../dist/session_key_registry.wasm");

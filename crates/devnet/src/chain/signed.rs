@@ -13,7 +13,12 @@ use crate::{
 };
 
 impl Chain {
-    pub(crate) fn send_signed(&mut self, tx: Recovered<TxEnvelope>) -> Result<(), Error> {
+    /// `max_gas` lowers the gas that the transaction gets, as the L1 fee does on Nitro.
+    pub(crate) fn send_signed(
+        &mut self,
+        tx: Recovered<TxEnvelope>,
+        max_gas: u64,
+    ) -> Result<(), Error> {
         if tx.is_eip4844() {
             return Err(Error::Rejected(
                 "transaction type not supported: Arbitrum has no blobs".into(),
@@ -21,7 +26,7 @@ impl Chain {
         }
         let env = self.pending();
         let (number, timestamp) = (env.number, env.timestamp);
-        let executed = env.execute(tx_env(&tx), Mode::Signed)?;
+        let executed = env.execute(tx_env(&tx, max_gas), Mode::Signed)?;
         self.state.commit(executed.changes, number);
         let receipt = Receipt {
             status: executed.outcome.success.into(),
@@ -35,14 +40,14 @@ impl Chain {
 }
 
 /// Arbitrum takes no tips: gas costs the base fee, whatever the sender offers above it.
-fn tx_env(tx: &Recovered<TxEnvelope>) -> TxEnv {
+fn tx_env(tx: &Recovered<TxEnvelope>, max_gas: u64) -> TxEnv {
     let max_fee = tx.max_fee_per_gas();
     // A tip above the fee cap is kept, so that it is refused.
     let tip = tx.max_priority_fee_per_gas().map(|tip| if tip > max_fee { tip } else { 0 });
     let mut env = TxEnv {
         tx_type: tx.ty(),
         caller: tx.signer(),
-        gas_limit: tx.gas_limit(),
+        gas_limit: tx.gas_limit().min(max_gas),
         gas_price: if tip.is_some() { max_fee } else { max_fee.min(BASE_FEE.into()) },
         gas_priority_fee: tip,
         kind: tx.kind(),

@@ -62,5 +62,6 @@ pub(super) const METHODS: &[(&str, Method)] = &[
     ("devnet_setOffchainActivation", control::set_offchain_activation),
     ("devnet_setActivationPaused", control::set_activation_paused),
     ("devnet_bumpStylusVersion", control::bump_stylus_version),
+    ("devnet_sendRawTransactionWithGas", transactions::send_raw_with_gas),
     ("devnet_profileCall", state::profile),
 ];

@@ -22,13 +22,22 @@ const PREDECESSOR_WAIT: Duration = Duration::from_secs(1);
 const PREDECESSOR_POLL: Duration = Duration::from_millis(2);
 
 pub(super) fn send_raw(node: &Node, args: &Args<'_>) -> Reply {
+    send(node, args, u64::MAX)
+}
+
+/// Takes a transaction, and the most gas that it gets whatever its limit. The gateway uses it.
+pub(super) fn send_raw_with_gas(node: &Node, args: &Args<'_>) -> Reply {
+    send(node, args, args.number(1)?)
+}
+
+fn send(node: &Node, args: &Args<'_>, max_gas: u64) -> Reply {
     let tx = TxEnvelope::decode_2718_exact(&args.get::<Bytes>(0)?)
         .map_err(|error| RpcError::invalid(format!("the transaction can't be decoded: {error}")))?;
     let sender = sender(&tx)
         .ok_or_else(|| RpcError::failed("invalid sender: the signature is not valid"))?;
     let hash = *tx.tx_hash();
     await_turn(node, sender, tx.nonce());
-    node.change(|chain| chain.send_signed(Recovered::new_unchecked(tx, sender)))?;
+    node.change(|chain| chain.send_signed(Recovered::new_unchecked(tx, sender), max_gas))?;
     reply(hash)
 }
 

@@ -66,3 +66,18 @@ fn help_shows_nitro_devnodes_defaults_and_bad_values_are_refused() {
         assert_eq!(devnet(bad).output().unwrap().status.code(), Some(2), "{bad}");
     }
 }
+
+#[tokio::test]
+async fn the_gateway_announces_its_url_and_is_steered_over_json_rpc() {
+    let (_devnet, node_url) = start("--port 0");
+    let (_gateway, url) = start(&format!("gateway --port 0 --node {node_url}"));
+    let gateway = Client::new(url);
+    let rule = json!({ "times": 1, "reply": { "error": { "code": 429, "message": "slow down" } } });
+    gateway.ok("gateway_configure", json!([{ "rules": [rule] }])).await;
+    gateway.fails("eth_chainId", json!([]), "slow down").await;
+    assert_eq!(gateway.ok("eth_chainId", json!([])).await, "0x64aba");
+
+    let output = devnet("gateway --port 0 --node ws://127.0.0.1:1").output().unwrap();
+    let message = String::from_utf8(output.stderr).unwrap();
+    assert_eq!(message, "error: --node: the node's URL must begin with http://\n");
+}

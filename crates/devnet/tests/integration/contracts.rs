@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use alloy_primitives::{Address, B256, Bytes, U256, address, b256, hex, keccak256};
+use alloy_primitives::{Address, B256, Bytes, U256, address, b256, hex, keccak256, uint};
 use alloy_sol_types::{Revert, SolCall, SolError, SolValue, sol};
 use stylus_devnet::{Chain, DEV_ACCOUNT, Tx};
 
@@ -154,8 +154,17 @@ fn p256_accepts_a_true_signature_and_answers_nothing_to_any_other() {
     let valid = chain.call(&tx(P256, input)).unwrap();
     assert_eq!(valid.output[..], word(1));
     assert_eq!(valid.gas_used - chain.call(&tx(ALICE, input)).unwrap().gas_used, 6_900);
+    // The precompile takes a high s too, so a contract that wants one signature must refuse it.
+    let order = uint!(0xffffffff00000000ffffffffffffffffbce6faada7179e84f3b9cac2fc632551_U256);
+    let other_s = order - U256::from_be_slice(&input[64..96]);
+    let mirrored = [&input[..64], &other_s.to_be_bytes::<32>(), &input[96..]].concat();
+    assert_eq!(chain.call(&tx(P256, mirrored)).unwrap().output[..], word(1));
+
+    let too_long = [&input[..], &[0]].concat();
+    let at_infinity = [&input[..96], &[0; 64]].concat();
+    let zero_r = [&input[..32], &[0; 32], &input[64..]].concat();
     input[0] ^= 1;
-    for wrong in [&input[..], &input[1..]] {
+    for wrong in [&input[..], &input[1..], &too_long, &at_infinity, &zero_r] {
         let outcome = chain.call(&tx(P256, wrong)).unwrap();
         assert_eq!((outcome.success, outcome.output.len()), (true, 0));
     }

@@ -188,6 +188,7 @@ export async function newWorld(node: Node, seed: number, tally: Tally) {
       const truth = PERMISSIONS.map((permission) => model.isValid(keys[0], permission, now));
       expect(PERMISSIONS.map(session.hasPermission)).toEqual(truth);
       gateway.faults = FAULTS;
+      gateway.seed = random.below(1e9);
     },
   };
 
@@ -198,10 +199,10 @@ export async function newWorld(node: Node, seed: number, tally: Tally) {
       expect(wrong).toEqual([]);
       for (const stack of reported) expect(new Set(stack).size).toBe(stack.length);
     },
-    finish() {
+    async finish() {
       count("calls", gateway.calls.length);
       count("updates standing", reported.flat().length);
-      for (const [fault, times] of Object.entries(gateway.injected))
+      for (const [fault, times] of Object.entries(await gateway.tally()))
         count(`faults: ${fault}`, times);
     },
   };

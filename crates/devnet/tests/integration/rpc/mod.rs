@@ -1,6 +1,7 @@
 //! The JSON-RPC server, through raw HTTP and through alloy.
 
 mod control;
+mod gateway;
 mod history;
 mod logs;
 mod simulation;
