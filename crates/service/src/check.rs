@@ -15,6 +15,8 @@ use crate::{
 impl Registry {
     /// Returns who signed `digest`, if that is the wallet or a key for which `permission` is valid.
     ///
+    /// A key signs by secp256k1 or by P-256, and a wallet by secp256k1 or by ERC-1271.
+    ///
     /// It does not stop replays: the digest must name the wallet and be good only once.
     ///
     /// # Errors
@@ -36,8 +38,10 @@ impl Registry {
         if recovered == Some(wallet) || signatures::is_accepted_by(vm, wallet, digest, signature) {
             return Ok(wallet);
         }
+        // After the wallet's own forms, because a P-256 key is never a wallet.
+        let key = recovered.or_else(|| signatures::recover_p256(vm, digest, signature));
         // A wallet can log in address 0, so that must never pass for a key.
-        let key = recovered.filter(|key| !key.is_zero()).ok_or(MalformedSignature)?;
+        let key = key.filter(|key| !key.is_zero()).ok_or(MalformedSignature)?;
         self.require_key(vm, wallet, key, permission)?;
         Ok(key)
     }

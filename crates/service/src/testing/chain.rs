@@ -2,19 +2,28 @@
 
 use std::{cell::RefCell, collections::BTreeMap, ops::Deref, rc::Rc};
 
-use alloy_primitives::{Address, B256, Signature, U256};
-use alloy_sol_types::{SolCall, SolValue};
+use alloy_primitives::{Address, B256, U256};
+use alloy_sol_types::SolCall;
 use stylus_sdk::{ArbResult, prelude::*, testing::TestVM};
 
-use super::grants::Grants;
-use crate::signatures::{ECRECOVER, isValidSignatureCall};
+use super::{grants::Grants, precompiles};
+use crate::signatures::isValidSignatureCall;
+
+/// What makes an account a contract. It is never run.
+const SOME_CODE: [u8; 1] = [0xfe];
 
 type Contract = Rc<dyn Fn(&[u8]) -> ArbResult>;
 
-/// A `TestVM` with a registry and `ecrecover`. Make your service from it: `Service::from(&chain)`.
+/// A `TestVM` with a registry, and with the precompiles that check signatures. Make your service
+/// from it: `Service::from(&chain)`.
 ///
 /// It dereferences to the `TestVM`, for the time, the sender and the logs. Clones share everything.
-#[derive(Clone, Default)]
+/// Each of its mocks answers only its own call. Like `TestVM`, it counts no gas and does not undo
+/// the writes of a method that fails.
+///
+/// The registry has the four checks. Any other call to it panics, so that no test passes on an
+/// invented answer.
+#[derive(Clone)]
 pub struct TestChain {
     vm: TestVM,
     world: Rc<RefCell<World>>,
@@ -64,8 +73,9 @@ impl TestChain {
     }
 
     /// Puts a contract at `address`, which turns calldata into return data or revert data.
+    /// It may replace a precompile.
     pub fn set_contract(&self, address: Address, answer: impl Fn(&[u8]) -> ArbResult + 'static) {
-        self.vm.set_code(address, vec![0xfe]);
+        self.vm.set_code(address, SOME_CODE.into());
         self.world.borrow_mut().contracts.insert(address, Rc::new(answer));
     }
 
@@ -73,18 +83,27 @@ impl TestChain {
     pub(super) fn answer(&self, to: Address, input: &[u8]) -> Option<ArbResult> {
         let world = self.world.borrow();
         match to {
-            ECRECOVER => Some(Ok(ecrecover(input).map(|key| key.abi_encode()).unwrap_or_default())),
             Self::REGISTRY if world.stopped => Some(Err(Vec::new())),
             Self::REGISTRY => {
                 Some(world.grants.answer(input, U256::from(self.vm.block_timestamp())))
             }
             _ => {
-                let contract = world.contracts.get(&to)?.clone();
+                let Some(contract) = world.contracts.get(&to).cloned() else {
+                    return precompiles::answer(to, input).map(Ok);
+                };
                 // The contract may log a key in or out.
                 drop(world);
                 Some(contract(input))
             }
         }
+    }
+}
+
+impl Default for TestChain {
+    fn default() -> Self {
+        let vm = TestVM::default();
+        vm.set_code(Self::REGISTRY, SOME_CODE.into());
+        Self { vm, world: Rc::default() }
     }
 }
 
@@ -94,12 +113,4 @@ impl Deref for TestChain {
     fn deref(&self) -> &TestVM {
         &self.vm
     }
-}
-
-/// Like the precompile, it pads short input with zeros and accepts a high `s`.
-fn ecrecover(input: &[u8]) -> Option<Address> {
-    let padded = [input, &[0; 128]].concat();
-    let [digest, v, r, s] = [0, 32, 64, 96].map(|at| U256::from_be_slice(&padded[at..at + 32]));
-    let parity = [27, 28].iter().position(|&known| v == known)? == 1;
-    Signature::new(r, s, parity).recover_address_from_prehash(&digest.into()).ok()
 }

@@ -19,5 +19,6 @@
 mod chain;
 mod grants;
 mod host;
+mod precompiles;
 
 pub use chain::TestChain;

@@ -1,14 +1,12 @@
-//! The signer check, on the test double.
+//! The signer check, on the test double: what the vectors of signatures do not cover.
 
 use alloy::signers::{SignerSync, local::PrivateKeySigner};
-use alloy_primitives::{Address, B256, Signature, U256, hex, uint};
+use alloy_primitives::{Address, B256, Signature, U256, keccak256};
 use session_key_service::{testing::TestChain, *};
 
 const WALLET: Address = Address::repeat_byte(0xaa);
 const PERMISSION: B256 = B256::repeat_byte(1);
 const DIGEST: B256 = B256::repeat_byte(2);
-const CURVE_ORDER: U256 =
-    uint!(0xfffffffffffffffffffffffffffffffebaaedce6af48a03bbfd25e8cd0364141_U256);
 
 fn signed(seed: u8) -> (Address, Signature) {
     let key = PrivateKeySigner::from_bytes(&B256::repeat_byte(seed)).unwrap();
@@ -52,31 +50,6 @@ fn a_key_passes_from_its_login_to_its_last_second_and_not_after_a_revocation() {
 }
 
 #[test]
-fn only_the_two_standard_forms_of_a_signature_recover() {
-    let chain = TestChain::new();
-    chain.login(WALLET, Address::ZERO, U256::MAX, &[PERMISSION]);
-    let keys = [1, 2, 3, 4, 5, 6].map(signed);
-    assert!(keys.iter().any(|(_, signature)| signature.v() != keys[0].1.v()), "both parities");
-    for (key, signature) in keys {
-        chain.login(WALLET, key, U256::MAX, &[PERMISSION]);
-        let bytes = signature.as_bytes();
-        assert_eq!(check(&chain, WALLET, bytes), Ok(key));
-        assert_eq!(check(&chain, WALLET, signature.as_erc2098()), Ok(key));
-        let twin = Signature::new(signature.r(), CURVE_ORDER - signature.s(), !signature.v());
-        for malformed in [
-            twin.as_bytes().to_vec(),
-            [&bytes[..64], &[bytes[64] - 27]].concat(),
-            [&bytes[..], &[27]].concat(),
-            [&[0; 64][..], &[27]].concat(),
-            bytes[..63].to_vec(),
-            Vec::new(),
-        ] {
-            assert_eq!(check(&chain, WALLET, malformed), Err(MalformedSignature.into()));
-        }
-    }
-}
-
-#[test]
 fn address_zero_is_neither_a_wallet_nor_a_key() {
     let (chain, (key, signature)) = (TestChain::new(), signed(1));
     chain.login(Address::ZERO, key, U256::MAX, &[PERMISSION]);
@@ -103,20 +76,6 @@ fn a_wallet_with_code_passes_by_erc_1271_by_its_own_key_and_through_its_keys() {
 }
 
 #[test]
-fn an_echo_a_short_answer_or_a_revert_is_not_a_wallets_yes() {
-    let chain = TestChain::new();
-    let answers: [fn(&[u8]) -> stylus_sdk::ArbResult; 3] = [
-        |input| Ok(input.to_vec()),
-        |_| Ok(hex!("1626ba7e").to_vec()),
-        |_| Err(B256::right_padding_from(&hex!("1626ba7e")).to_vec()),
-    ];
-    for answer in answers {
-        chain.set_contract(WALLET, answer);
-        assert_eq!(check(&chain, WALLET, b"yes"), Err(MalformedSignature.into()));
-    }
-}
-
-#[test]
 fn a_stopped_registry_lets_the_wallet_through_and_no_key() {
     let (chain, (wallet, own), (key, by_key)) = (TestChain::new(), signed(1), signed(2));
     chain.login(wallet, key, U256::MAX, &[PERMISSION]);
@@ -136,4 +95,14 @@ fn no_data_short_data_and_revert_data_are_not_an_expiry() {
         let verdict = Registry::new(registry).may_act(&chain, WALLET, signed(1).0, PERMISSION);
         assert_eq!(verdict, Err(RegistryUnavailable { registry }.into()));
     }
+}
+
+#[test]
+fn each_kind_of_permission_is_the_hash_of_its_preimage() {
+    let type_hash = keccak256("Ping(uint256 nonce)");
+    assert_eq!(permission::for_type("Ping(uint256 nonce)"), type_hash);
+    let preimage = [&[0xaa; 20], &type_hash[..]].concat();
+    assert_eq!(permission::for_service(WALLET, type_hash), keccak256(preimage));
+    let preimage = [&[0xaa; 20][..], &[1, 2, 3, 4]].concat();
+    assert_eq!(permission::for_call(WALLET, [1, 2, 3, 4]), keccak256(preimage));
 }

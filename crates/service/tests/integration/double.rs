@@ -3,8 +3,10 @@
 use alloy_primitives::{Address, B256, Bytes, U256};
 use alloy_sol_types::{SolCall, SolValue, sol};
 use session_key_service::{Registry, testing::TestChain};
-use stylus_devnet::{Chain, Config, Tx};
+use stylus_devnet::Tx;
 use stylus_sdk::{prelude::*, testing::TestVM};
+
+use crate::program::{NOW, deployed};
 
 sol! {
     function login(address key, uint256 expiry, bytes32[] permissions, string origin);
@@ -52,11 +54,8 @@ fn the_double_does_not_make_up_an_answer_that_it_lacks() {
 
 #[test]
 fn the_four_checks_answer_byte_for_byte_as_the_released_program_does() {
-    const NOW: u64 = 2_000_000_000;
-    let (double, mut chain) = (TestChain::new(), Chain::new(Config::default()));
-    chain.set_next_timestamp(NOW - 86_400);
-    let wasm = include_bytes!("../../../../dist/session_key_registry.wasm");
-    let to = Some(chain.deploy_program(wasm).unwrap().address);
+    let (double, (mut chain, program)) = (TestChain::new(), deployed());
+    let to = Some(program);
     let tx = |data: Vec<u8>| Tx { from: WALLET, to, data: Bytes::from(data), ..Tx::default() };
     let permissions = [1, 2].map(B256::repeat_byte);
     double.set_block_timestamp(NOW);

@@ -3,3 +3,5 @@
 mod check;
 mod double;
 mod interface;
+mod program;
+mod vectors;
