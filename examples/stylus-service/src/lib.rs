@@ -7,14 +7,14 @@ extern crate alloc;
 
 use alloy_primitives::{Address, B256, Bytes, U256};
 use alloy_sol_types::{SolError, SolStruct, eip712_domain, sol};
-use session_key_service::Registry;
+use session_key_service::{Registry, permission};
 use stylus_sdk::{
     prelude::*,
     storage::{StorageAddress, StorageMap, StorageString, StorageU256},
 };
 
 sol! {
-    /// The message. Its type hash is the permission that a key needs.
+    /// The message. A key needs the permission to sign it for this service.
     ///
     /// Several wallets may have authorized one key, so it names the wallet. The nonce makes it
     /// good only once, and the deadline stops it from coming back if the key is renewed.
@@ -66,8 +66,9 @@ impl Notes {
             return Err(DeadlinePassed { deadline }.abi_encode());
         }
         let message = SetNote { wallet, note, nonce: self.nonces.get(wallet), deadline };
-        let (permission, digest) = (message.eip712_type_hash(), self.digest(&message));
-        let registry = Registry::new(self.registry.get());
+        let service = self.vm().contract_address();
+        let permission = permission::for_service(service, message.eip712_type_hash());
+        let (registry, digest) = (Registry::new(self.registry.get()), self.digest(&message));
         let signer = registry.require_signer(self.vm(), wallet, permission, digest, &signature)?;
 
         self.nonces.insert(wallet, message.nonce + U256::ONE);

@@ -51,7 +51,7 @@ def run_proofs(code: bytes, *options: str) -> tuple[dict[str, dict[str, Any]], s
         command = [
             *("halmos", "--root", ROOT, "--forge-build-out", "target/forge/proofs/out"),
             *("--contract", "FrontProofs", "--function", "prove", "--panic-error-codes", "*"),
-            *("--solver", "z3", "--solver-timeout-assertion", "5m", "--no-status"),
+            *("--solver", "yices", "--solver-timeout-assertion", "2m", "--no-status"),
             *("--json-output", report, *options),
         ]
         environment = {**os.environ, "FOUNDRY_PROFILE": "proofs", "FRONT_CODE": f"0x{code.hex()}"}

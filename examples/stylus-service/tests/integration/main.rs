@@ -1,5 +1,8 @@
-//! The example in this process on the test double, and as wasm on the devnet.
+//! The example in this process on the test double, as wasm on the devnet, and as cargo-stylus
+//! deploys it.
 
+mod code;
 mod messages;
 mod on_the_devnet;
 mod on_the_double;
+mod with_cargo_stylus;

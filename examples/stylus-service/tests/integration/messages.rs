@@ -4,9 +4,14 @@ use alloy::signers::{SignerSync, local::PrivateKeySigner};
 use alloy_primitives::{Address, B256, Bytes, U256, keccak256};
 use alloy_sol_types::{SolStruct, eip712_domain};
 use example_notes::SetNote;
+use p256::ecdsa::{Signature, SigningKey, signature::Signer};
 
-pub(crate) fn permission() -> B256 {
+pub(crate) fn type_hash() -> B256 {
     keccak256("SetNote(address wallet,string note,uint256 nonce,uint256 deadline)")
+}
+
+pub(crate) fn permission(service: Address) -> B256 {
+    keccak256([&service[..], &type_hash()[..]].concat())
 }
 
 pub(crate) fn account(seed: u8) -> PrivateKeySigner {
@@ -23,6 +28,19 @@ pub(crate) fn sign(
     chain: u64,
     service: Address,
 ) -> Bytes {
+    key.sign_hash_sync(&digest(message, chain, service)).unwrap().as_bytes().into()
+}
+
+pub(crate) fn digest(message: &SetNote, chain: u64, service: Address) -> B256 {
     let domain = eip712_domain! { name: "Notes", chain_id: chain, verifying_contract: service, };
-    key.sign_hash_sync(&message.eip712_signing_hash(&domain)).unwrap().as_bytes().into()
+    message.eip712_signing_hash(&domain)
+}
+
+/// The address of a P-256 key, and its signature. Like WebCrypto, it hashes what it signs.
+pub(crate) fn sign_by_p256(digest: B256) -> (Address, Bytes) {
+    let key = SigningKey::from_slice(&[7; 32]).unwrap();
+    let signature: Signature = key.sign(&digest[..]);
+    let signature = signature.normalize_s().unwrap_or(signature).to_bytes();
+    let point = &key.verifying_key().to_encoded_point(false).to_bytes()[1..];
+    (Address::from_raw_public_key(point), [&signature[..], point].concat().into())
 }

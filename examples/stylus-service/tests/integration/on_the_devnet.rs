@@ -4,19 +4,12 @@ use std::{fs, process::Command, sync::LazyLock};
 
 use alloy::signers::local::PrivateKeySigner;
 use alloy_primitives::{Address, Bytes, U256, hex};
-use alloy_sol_types::{SolCall, SolError, SolValue, sol};
+use alloy_sol_types::{SolCall, SolError, SolValue};
 use session_key_service::*;
 use stylus_devnet::{Chain, Config, DEV_ACCOUNT, Tx};
 use stylus_sdk::{ArbResult, abi::CONSTRUCTOR_SELECTOR};
 
-use crate::messages::*;
-
-sol! {
-    function login(address key, uint256 expiry, bytes32[] permissions, string origin);
-    function revoke(address key, bytes32[] permissions, string origin);
-    function setNote(address wallet, string note, uint256 deadline, bytes signature);
-    function noteOf(address wallet) returns (string);
-}
+use crate::{code::*, messages::*};
 
 const EXPIRY: u64 = 2_000_000_000;
 
@@ -31,23 +24,28 @@ struct World {
 
 /// Both programs and the front, deployed once. The service has no registry yet.
 static DEPLOYED: LazyLock<World> = LazyLock::new(|| {
-    let build = Command::new(concat!(env!("CARGO_MANIFEST_DIR"), "/build")).output().unwrap();
-    assert!(build.status.success(), "{}", String::from_utf8_lossy(&build.stderr));
-    let notes = fs::read(String::from_utf8(build.stdout).unwrap().trim()).unwrap();
-
+    let notes = fs::read_to_string(run(&mut Command::new("./build")).trim()).unwrap();
     let mut chain = Chain::new(Config::default());
     // A program expires after a year, so all of it happens on one day.
     chain.set_next_timestamp(EXPIRY - 86_400);
-    let released = include_bytes!("../../../../dist/session_key_registry.wasm");
-    let program = chain.deploy_program(released).unwrap().address;
-    let service = chain.deploy_program(&notes).unwrap().address;
-    let front: serde_json::Value =
-        serde_json::from_str(include_str!("../../../../dist/front.json")).unwrap();
-    let init = [hex::decode(front["initCode"].as_str().unwrap()).unwrap(), program.abi_encode()];
-    let create = Tx { from: DEV_ACCOUNT, data: init.concat().into(), ..Tx::default() };
-    let registry = chain.send(&create).unwrap().created.unwrap();
+    let program = create(&mut chain, init_code(PROGRAM));
+    let service = create(&mut chain, notes.trim().parse().unwrap());
+    activate(&mut chain, program);
+    activate(&mut chain, service);
+    let registry = create(&mut chain, [init_code(FRONT), program.abi_encode().into()].concat().into());
     World { chain, program, registry, service }
 });
+
+fn create(chain: &mut Chain, init_code: Bytes) -> Address {
+    let tx = Tx { from: DEV_ACCOUNT, data: init_code, ..Tx::default() };
+    chain.send(&tx).unwrap().created.unwrap()
+}
+
+fn activate(chain: &mut Chain, program: Address) {
+    let data = activateProgramCall { program }.abi_encode().into();
+    let tx = Tx { from: DEV_ACCOUNT, to: Some(ARB_WASM), value: DATA_FEE, data, gas: None };
+    assert!(chain.send(&tx).unwrap().success);
+}
 
 impl World {
     /// With the program alone, and with the front.
@@ -69,12 +67,12 @@ impl World {
     }
 
     fn login(&mut self, wallet: Address, key: Address) {
-        let call = loginCall::new((key, U256::from(EXPIRY), vec![permission()], "notes".into()));
+        let call = loginCall::new((key, U256::from(EXPIRY), vec![permission(self.service)], "notes".into()));
         self.send(wallet, self.registry, call.abi_encode()).unwrap();
     }
 
     fn revoke(&mut self, wallet: Address, key: Address) {
-        let call = revokeCall::new((key, vec![permission()], "notes".into()));
+        let call = revokeCall::new((key, vec![permission(self.service)], "notes".into()));
         self.send(wallet, self.registry, call.abi_encode()).unwrap();
     }
 
@@ -97,18 +95,14 @@ impl World {
 
     /// A new Stylus version stops both programs, and only the service is activated again.
     fn stop_the_registry(&mut self) {
-        sol!(function activateProgram(address program););
         self.chain.bump_stylus_version().unwrap();
-        let data = activateProgramCall { program: self.service }.abi_encode().into();
-        let (to, value) = (Some(Address::with_last_byte(0x71)), U256::from(10_u64.pow(16)));
-        let activate = Tx { from: DEV_ACCOUNT, to, value, data, gas: None };
-        assert!(self.chain.send(&activate).unwrap().success);
+        activate(&mut self.chain, self.service);
     }
 }
 
 #[test]
 fn a_key_acts_from_its_login_until_it_is_revoked_or_expires() {
-    let (wallet, signer, permission) = (account(1).address(), account(2), permission());
+    let (wallet, signer, permission) = (account(1).address(), account(2), permission(DEPLOYED.service));
     let key = signer.address();
     let missing = Err(PermissionNotGranted { wallet, key, permission }.abi_encode());
     let expired = SessionKeyExpired { wallet, key, permission, expiry: U256::from(EXPIRY) };
@@ -127,6 +121,21 @@ fn a_key_acts_from_its_login_until_it_is_revoked_or_expires() {
         assert_eq!(world.set_note(wallet, &signer, 1), Ok(key));
         world.chain.set_next_timestamp(EXPIRY + 1);
         assert_eq!(world.set_note(wallet, &signer, 2), Err(expired.abi_encode()));
+    }
+}
+
+#[test]
+fn a_p256_key_acts_until_it_is_revoked() {
+    let wallet = account(1).address();
+    for mut world in World::both() {
+        let [(key, first), (_, second)] = [0, 1].map(|nonce| {
+            sign_by_p256(digest(&message(wallet, "hello", nonce), Config::default().chain_id, world.service))
+        });
+        world.login(wallet, key);
+        assert_eq!(world.relay(wallet, first), Ok(key));
+        world.revoke(wallet, key);
+        let missing = PermissionNotGranted { wallet, key, permission: permission(world.service) };
+        assert_eq!(world.relay(wallet, second), Err(missing.abi_encode()));
     }
 }
 
@@ -163,7 +172,7 @@ fn while_the_program_is_stopped_keys_work_and_can_be_revoked_only_through_the_fr
 
     assert_eq!(fronted.set_note(wallet, &signer, 1), Ok(key));
     fronted.revoke(wallet, key);
-    let missing = PermissionNotGranted { wallet, key, permission: permission() };
+    let missing = PermissionNotGranted { wallet, key, permission: permission(DEPLOYED.service) };
     assert_eq!(fronted.set_note(wallet, &signer, 2), Err(missing.abi_encode()));
 }
 
