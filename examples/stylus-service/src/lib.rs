@@ -1,16 +1,16 @@
-//! A service that keeps a note for each wallet. Anyone may send a change, but the wallet or one of
-//! its session keys must have signed it.
+//! A service that logs each wallet's note and keeps its hash. Anyone may send a change, but the
+//! wallet or one of its session keys must have signed it.
 
 #![allow(missing_docs, reason = "the SDK's macros add public items")]
 
 extern crate alloc;
 
-use alloy_primitives::{Address, B256, Bytes, U256};
+use alloy_primitives::{Address, B256, Bytes, U256, keccak256};
 use alloy_sol_types::{SolError, SolStruct, eip712_domain, sol};
 use session_key_service::{Registry, permission};
 use stylus_sdk::{
     prelude::*,
-    storage::{StorageAddress, StorageMap, StorageString, StorageU256},
+    storage::{StorageAddress, StorageB256, StorageMap, StorageU256},
 };
 
 sol! {
@@ -34,7 +34,8 @@ sol! {
 #[entrypoint]
 pub struct Notes {
     registry: StorageAddress,
-    notes: StorageMap<Address, StorageString>,
+    /// The text is in the log. The SDK's `StorageString` would take the code past its size limit.
+    note_hashes: StorageMap<Address, StorageB256>,
     nonces: StorageMap<Address, StorageU256>,
 }
 
@@ -45,8 +46,8 @@ impl Notes {
         self.registry.set(registry);
     }
 
-    pub fn note_of(&self, wallet: Address) -> String {
-        self.notes.getter(wallet).get_string()
+    pub fn note_hash_of(&self, wallet: Address) -> B256 {
+        self.note_hashes.get(wallet)
     }
 
     /// The nonce that the wallet's next message must carry.
@@ -72,7 +73,7 @@ impl Notes {
         let signer = registry.require_signer(self.vm(), wallet, permission, digest, &signature)?;
 
         self.nonces.insert(wallet, message.nonce + U256::ONE);
-        self.notes.setter(wallet).set_str(&message.note);
+        self.note_hashes.insert(wallet, keccak256(&message.note));
         self.vm().log(NoteSet { wallet, signer, note: message.note });
         Ok(signer)
     }

@@ -11,7 +11,7 @@ sol! {
     function login(address key, uint256 expiry, bytes32[] permissions, string origin);
     function revoke(address key, bytes32[] permissions, string origin);
     function setNote(address wallet, string note, uint256 deadline, bytes signature);
-    function noteOf(address wallet) returns (string);
+    function noteHashOf(address wallet);
 }
 
 pub(crate) const PROGRAM: &str = include_str!("../../../../dist/program.json");

@@ -3,7 +3,7 @@
 use std::{fs, process::Command, sync::LazyLock};
 
 use alloy::signers::local::PrivateKeySigner;
-use alloy_primitives::{Address, Bytes, U256, hex};
+use alloy_primitives::{Address, Bytes, U256, hex, keccak256};
 use alloy_sol_types::{SolCall, SolError, SolValue};
 use session_key_service::*;
 use stylus_devnet::{Chain, Config, DEV_ACCOUNT, Tx};
@@ -110,8 +110,8 @@ fn a_key_acts_from_its_login_until_it_is_revoked_or_expires() {
         assert_eq!(world.set_note(wallet, &signer, 0), missing);
         world.login(wallet, key);
         assert_eq!(world.set_note(wallet, &signer, 0), Ok(key));
-        let note = world.send(wallet, world.service, noteOfCall { wallet }.abi_encode());
-        assert_eq!(note, Ok("hello".abi_encode()));
+        let note = world.send(wallet, world.service, noteHashOfCall { wallet }.abi_encode());
+        assert_eq!(note, Ok(keccak256("hello").to_vec()));
         assert!(world.set_note(wallet, &signer, 0).is_err(), "a replay");
 
         world.revoke(wallet, key);

@@ -1,6 +1,6 @@
 //! The service's own rules, with no wasm and no node.
 
-use alloy_primitives::{Address, U256};
+use alloy_primitives::{Address, U256, keccak256};
 use alloy_sol_types::SolError;
 use example_notes::{DeadlinePassed, Notes, SetNote};
 use session_key_service::{PermissionNotGranted, testing::TestChain};
@@ -31,7 +31,7 @@ fn a_key_sets_the_note_and_a_stranger_does_not() {
         PermissionNotGranted { wallet: WALLET, key: stranger.address(), permission: permission(chain.contract_address()) };
     assert_eq!(send(&stranger), Err(refusal.abi_encode()));
     assert_eq!(send(&key), Ok(key.address()));
-    assert_eq!((notes.note_of(WALLET), notes.nonce_of(WALLET)), ("hello".into(), U256::ONE));
+    assert_eq!((notes.note_hash_of(WALLET), notes.nonce_of(WALLET)), (keccak256("hello"), U256::ONE));
 }
 
 #[test]

@@ -8,8 +8,8 @@ use alloy::{
     rpc::types::{Filter, TransactionReceipt, TransactionRequest},
     signers::local::PrivateKeySigner,
 };
-use alloy_primitives::{Address, Bytes, U256};
-use alloy_sol_types::{SolCall, SolEvent, SolValue, sol};
+use alloy_primitives::{Address, Bytes, U256, keccak256};
+use alloy_sol_types::{SolCall, SolEvent, sol};
 use serde_json::Value;
 use stylus_devnet::{Config, DEV_KEY, Server};
 
@@ -66,6 +66,6 @@ async fn the_deployed_service_knows_its_registry_and_takes_a_keys_note() {
     send(&provider, request(registry, login)).await;
     let signature = sign(&key, &message(wallet, "hello", 0), Config::default().chain_id, service);
     send(&provider, request(service, setNoteCall::new((wallet, "hello".into(), U256::MAX, signature)))).await;
-    let note = provider.call(request(service, noteOfCall { wallet })).await.unwrap();
-    assert_eq!(note, "hello".abi_encode());
+    let note = provider.call(request(service, noteHashOfCall { wallet })).await.unwrap();
+    assert_eq!(note[..], keccak256("hello")[..]);
 }
