@@ -10,7 +10,8 @@ pub(crate) const SHA256: Address = Address::with_last_byte(2);
 pub(crate) const P256_VERIFY: Address = address!("0000000000000000000000000000000000000100");
 
 /// Half the order of P-256. Its precompile accepts a higher `s` too.
-const MAX_P256_S: U256 = uint!(0x7fffffff800000007fffffffffffffffde737d56d38bcf4279dce5617e3192a8_U256);
+const MAX_P256_S: U256 =
+    uint!(0x7fffffff800000007fffffffffffffffde737d56d38bcf4279dce5617e3192a8_U256);
 
 sol! {
     /// ERC-1271. A wallet says yes with this function's own selector.

@@ -61,7 +61,12 @@ methods! {
 }
 
 impl Registry {
-    fn write(&self, host: &impl Host, context: impl MutatingCallContext, data: &[u8]) -> Result<(), Error> {
+    fn write(
+        &self,
+        host: &impl Host,
+        context: impl MutatingCallContext,
+        data: &[u8],
+    ) -> Result<(), Error> {
         if host.code_size(self.address) == 0 {
             return Err(self.unavailable());
         }

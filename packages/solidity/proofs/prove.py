@@ -35,9 +35,13 @@ def faulty_front(fault: Fault) -> bytes:
     """Compiles a copy of the source, with the fault in it, as the release is compiled."""
     with tempfile.TemporaryDirectory() as folder:
         sources = Path(shutil.copytree(ROOT / "packages/solidity/src", Path(folder, "src")))
-        files = [path for path in sources.glob("SessionKeyRegistry*") if fault.right in path.read_text()]
+        files = [
+            path for path in sources.glob("SessionKeyRegistry*") if fault.right in path.read_text()
+        ]
         if len(files) != 1:
-            sys.exit(f"error: {len(files)} of the front's files have `{fault.right}`: update faults.py")
+            sys.exit(
+                f"error: {len(files)} of the front's files have `{fault.right}`: update faults.py"
+            )
         files[0].write_text(files[0].read_text().replace(fault.right, fault.wrong))
         command = ["node", ROOT / "scripts/solc.mjs", sources / "SessionKeyRegistryFront.sol"]
         front = json.loads(subprocess.check_output(command))["SessionKeyRegistryFront"]
@@ -57,7 +61,9 @@ def run_proofs(code: bytes, *options: str) -> tuple[dict[str, dict[str, Any]], s
         environment = {**os.environ, "FOUNDRY_PROFILE": "proofs", "FRONT_CODE": f"0x{code.hex()}"}
         run = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
         suites = json.loads(report.read_text())["test_results"] if report.exists() else {}
-    results = {result["name"].split("(")[0]: result for suite in suites.values() for result in suite}
+    results = {
+        result["name"].split("(")[0]: result for suite in suites.values() for result in suite
+    }
     return results, run.stdout + run.stderr
 
 

@@ -1,5 +1,5 @@
 // The library's and the example's Solidity tests, and the example's script, under real forge.
-import { getAddress, type Hex, keccak256, parseAbi, toHex } from "viem";
+import { concat, getAddress, type Hex, keccak256, parseAbi, toHex } from "viem";
 import { generatePrivateKey, privateKeyToAddress } from "viem/accounts";
 import { expect, test } from "vitest";
 import { getExpiration } from "../../viem/src/index.js";
@@ -10,12 +10,18 @@ import { forge, passedSuites } from "./support/forge.js";
 import { deployFront } from "./support/front.js";
 
 const node = useNode({ devnet: true });
-const RENAME = keccak256(
-  toHex("RenameDataSet(uint256 dataSetId,string name,uint256 nonce,uint256 deadline)"),
-);
+
+/** The permission that a key needs for the example's service at this address. */
+const setNoteAt = (service: Hex) =>
+  keccak256(
+    concat([
+      service,
+      keccak256(toHex("SetNote(address wallet,string note,uint256 nonce,uint256 deadline)")),
+    ]),
+  );
 
 test("the unit tests pass on the mock", async () => {
-  expect(await passedSuites()).toEqual(["DataSetServiceTest", "SessionKeysTest", "VectorsTest"]);
+  expect(await passedSuites()).toEqual(["NotesTest", "SessionKeysTest", "VectorsTest"]);
 });
 
 // It can't inherit the interface, as the code that it shares with the front declares the events too.
@@ -27,12 +33,13 @@ test("the mock has the whole interface and nothing else", async () => {
 test.each(["program", "front"])("the mock, etched over the %s, sees a live key", async (kind) => {
   const registry = kind === "front" ? await deployFront(node) : node.registry;
   const { key, privateKey, grant } = await newScene(node);
-  await grant([RENAME], { contractAddress: registry });
+  const { service } = await deployScript([], registry);
+  await grant([setNoteAt(service)], { contractAddress: registry });
   const env = {
     FOUNDRY_PROFILE: "fork",
     FOUNDRY_NO_STORAGE_CACHING: "true",
     ETH_RPC_URL: node.url,
-    SESSION_KEY_REGISTRY: registry,
+    NOTES: service,
     WALLET: key.address,
     SESSION_KEY: privateKey,
   };
@@ -43,10 +50,10 @@ test.each(["program", "front"])("the mock, etched over the %s, sees a live key",
 async function deployScript(args: string[], registry: Hex = node.registry) {
   const privateKey = generatePrivateKey();
   await node.fundedWallet(privateKey);
-  const script = ["script", "examples/service/script/Deploy.s.sol", "--broadcast", ...args];
+  const script = ["script", "examples/notes/contracts/script/Deploy.s.sol", "--broadcast", ...args];
   const flags = ["--rpc-url", node.url, "--private-key", privateKey, "--no-storage-caching"];
   const printed = await forge([...script, ...flags], { SESSION_KEY_REGISTRY: registry });
-  const service = getAddress(printed.match(/service: contract DataSetService (\w+)/)[1]);
+  const service = getAddress(printed.match(/service: contract Notes (\w+)/)[1]);
   return { wallet: privateKeyToAddress(privateKey), service };
 }
 
@@ -66,7 +73,7 @@ test("a script that etches the mock logs in on the real program, if it skips the
   const args = ["--sig", "runAndLogin(address)", sessionKeyAddress];
   await expect(deployScript(args)).rejects.toThrow("OpcodeNotFound");
 
-  const { wallet } = await deployScript([...args, "--skip-simulation"]);
-  const key = { address: wallet, sessionKeyAddress, permission: RENAME };
+  const { wallet, service } = await deployScript([...args, "--skip-simulation"]);
+  const key = { address: wallet, sessionKeyAddress, permission: setNoteAt(service) };
   expect(await getExpiration(node.reader, key)).toBeGreaterThan(now());
 });

@@ -62,11 +62,15 @@ impl World {
     }
 
     fn login(&self, key: Address, expiry: U256, permissions: &[B256]) {
-        self.registry.login(&self.vm, writing(), key, expiry, permissions.into(), "app".into()).unwrap();
+        self.registry
+            .login(&self.vm, writing(), key, expiry, permissions.into(), "app".into())
+            .unwrap();
     }
 
     fn expiries(&self, wallet: Address, key: Address) -> Vec<U256> {
-        self.registry.authorization_expiries(&self.vm, Call::new(), wallet, key, vec![READ, WRITE]).unwrap()
+        self.registry
+            .authorization_expiries(&self.vm, Call::new(), wallet, key, vec![READ, WRITE])
+            .unwrap()
     }
 
     fn sign(&self, signer: &PrivateKeySigner, message: &impl SolStruct) -> Bytes {
@@ -91,8 +95,14 @@ fn the_checks_tell_a_valid_key_from_an_expired_one_and_a_stranger() {
         (KEY, WRITE, U256::ONE, refusal("Session key expired")),
         (OTHER_KEY, READ, U256::ZERO, refusal("Permission not granted")),
     ] {
-        assert_eq!(registry.authorization_expiry(vm, Call::new(), SERVICE, key, permission), Ok(expiry));
-        assert_eq!(registry.is_authorized(vm, Call::new(), SERVICE, key, permission), Ok(verdict.is_ok()));
+        assert_eq!(
+            registry.authorization_expiry(vm, Call::new(), SERVICE, key, permission),
+            Ok(expiry)
+        );
+        assert_eq!(
+            registry.is_authorized(vm, Call::new(), SERVICE, key, permission),
+            Ok(verdict.is_ok())
+        );
         assert_eq!(registry.require_authorized(vm, Call::new(), SERVICE, key, permission), verdict);
     }
 }
@@ -163,14 +173,37 @@ fn signed_calls_take_effect_and_move_the_nonces() {
     let (identity, signer, nonce, deadline) = (wallet.address(), KEY, U256::ZERO, U256::MAX);
     let (expiry, origin) = (EXPIRY, || String::from("app"));
 
-    let login = Login { identity, signer, expiry, permissions: vec![READ], origin: origin(), nonce, deadline };
+    let login = Login {
+        identity,
+        signer,
+        expiry,
+        permissions: vec![READ],
+        origin: origin(),
+        nonce,
+        deadline,
+    };
     let signature = world.sign(&wallet, &login);
-    registry.login_with_signature(vm, writing(), identity, signer, expiry, vec![READ], origin(), deadline, signature).unwrap();
+    registry
+        .login_with_signature(
+            vm,
+            writing(),
+            identity,
+            signer,
+            expiry,
+            vec![READ],
+            origin(),
+            deadline,
+            signature,
+        )
+        .unwrap();
     assert_eq!(world.expiries(identity, KEY), [EXPIRY, U256::ZERO]);
     assert_eq!(registry.nonces(vm, Call::new(), identity, KEY), Ok((U256::ONE, U256::ZERO)));
 
-    let signature = world.sign(&wallet, &RevokeKey { identity, signer, origin: origin(), nonce, deadline });
-    registry.revoke_key_with_signature(vm, writing(), identity, signer, origin(), deadline, signature).unwrap();
+    let signature =
+        world.sign(&wallet, &RevokeKey { identity, signer, origin: origin(), nonce, deadline });
+    registry
+        .revoke_key_with_signature(vm, writing(), identity, signer, origin(), deadline, signature)
+        .unwrap();
     assert_eq!(world.expiries(identity, KEY), [U256::ZERO; 2]);
 
     registry.cancel_signed_logins(vm, writing()).unwrap();
@@ -183,8 +216,14 @@ fn call_each(vm: &TestChain, registry: Registry) -> Vec<(&'static str, Option<Er
     let (view, number, text, bytes) = (Call::new, U256::ONE, String::new, Bytes::new);
     let paying = Call::new_payable(&mut Storage, number);
     vec![
-        ("authorizationExpiries", registry.authorization_expiries(vm, view(), SERVICE, KEY, vec![]).err()),
-        ("authorizationExpiry", registry.authorization_expiry(vm, view(), SERVICE, KEY, READ).err()),
+        (
+            "authorizationExpiries",
+            registry.authorization_expiries(vm, view(), SERVICE, KEY, vec![]).err(),
+        ),
+        (
+            "authorizationExpiry",
+            registry.authorization_expiry(vm, view(), SERVICE, KEY, READ).err(),
+        ),
         ("authorizations", registry.authorizations(vm, view(), SERVICE, KEY).err()),
         ("cancelSignedLogins", registry.cancel_signed_logins(vm, writing()).err()),
         ("eip712Domain", registry.eip_712_domain(vm, view()).err()),
@@ -192,13 +231,33 @@ fn call_each(vm: &TestChain, registry: Registry) -> Vec<(&'static str, Option<Er
         ("isAuthorized", registry.is_authorized(vm, view(), SERVICE, KEY, READ).err()),
         ("login", registry.login(vm, writing(), KEY, number, vec![], text()).err()),
         ("loginAndFund", registry.login_and_fund(vm, paying, KEY, number, vec![], text()).err()),
-        ("loginWithSignature", registry.login_with_signature(vm, writing(), SERVICE, KEY, number, vec![], text(), number, bytes()).err()),
+        (
+            "loginWithSignature",
+            registry
+                .login_with_signature(
+                    vm,
+                    writing(),
+                    SERVICE,
+                    KEY,
+                    number,
+                    vec![],
+                    text(),
+                    number,
+                    bytes(),
+                )
+                .err(),
+        ),
         ("nonces", registry.nonces(vm, view(), SERVICE, KEY).err()),
         ("renounce", registry.renounce(vm, writing(), SERVICE, text()).err()),
         ("requireAuthorized", registry.require_authorized(vm, view(), SERVICE, KEY, READ).err()),
         ("revoke", registry.revoke(vm, writing(), KEY, vec![], text()).err()),
         ("revokeKey", registry.revoke_key(vm, writing(), KEY, text()).err()),
-        ("revokeKeyWithSignature", registry.revoke_key_with_signature(vm, writing(), SERVICE, KEY, text(), number, bytes()).err()),
+        (
+            "revokeKeyWithSignature",
+            registry
+                .revoke_key_with_signature(vm, writing(), SERVICE, KEY, text(), number, bytes())
+                .err(),
+        ),
         ("revokeKeys", registry.revoke_keys(vm, writing(), vec![], text()).err()),
         ("sessionKeysOf", registry.session_keys_of(vm, view(), SERVICE, number, number).err()),
     ]

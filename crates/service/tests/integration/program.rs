@@ -24,7 +24,12 @@ pub(crate) fn deployed() -> (Chain, Address) {
 }
 
 /// Has the double pass each call to `address` on to the devnet, as a transaction like `template`.
-pub(crate) fn forward(double: &TestChain, address: Address, chain: &Rc<RefCell<Chain>>, template: Tx) {
+pub(crate) fn forward(
+    double: &TestChain,
+    address: Address,
+    chain: &Rc<RefCell<Chain>>,
+    template: Tx,
+) {
     let chain = chain.clone();
     double.set_contract(address, move |input| -> ArbResult {
         let tx = Tx { data: input.to_vec().into(), ..template.clone() };

@@ -51,7 +51,13 @@ struct Vector {
 
 impl Vector {
     fn check(&self, vm: &TestChain, registry: Address) -> Result<Address, Error> {
-        Registry::new(registry).require_signer(vm, self.wallet, FILE.permission, self.digest, &self.signature)
+        Registry::new(registry).require_signer(
+            vm,
+            self.wallet,
+            FILE.permission,
+            self.digest,
+            &self.signature,
+        )
     }
 
     fn expected(&self) -> Result<Address, Error> {
@@ -61,7 +67,9 @@ impl Vector {
             "ZeroWallet" => ZeroWallet.into(),
             "MalformedSignature" => MalformedSignature.into(),
             "PermissionNotGranted" => PermissionNotGranted { wallet, key, permission }.into(),
-            "SessionKeyExpired" => SessionKeyExpired { wallet, key, permission, expiry: U256::ONE }.into(),
+            "SessionKeyExpired" => {
+                SessionKeyExpired { wallet, key, permission, expiry: U256::ONE }.into()
+            }
             other => panic!("unknown outcome {other}"),
         })
     }
@@ -70,7 +78,11 @@ impl Vector {
 /// Has the double pass each call to `target` on to the devnet, as a static call.
 fn forward_static(vm: &TestChain, target: Address, chain: &Rc<RefCell<Chain>>) {
     // Passes its calldata to the target by STATICCALL, and ends as that call ends.
-    let code = [&hex!("365f5f37 5f5f365f 73")[..], &target[..], &hex!("5afa 3d5f5f3e 602957 3d5ffd 5b 3d5ff3")];
+    let code = [
+        &hex!("365f5f37 5f5f365f 73")[..],
+        &target[..],
+        &hex!("5afa 3d5f5f3e 602957 3d5ffd 5b 3d5ff3"),
+    ];
     let proxy = target.create(0);
     chain.borrow_mut().set_code(proxy, code.concat().into());
     forward(vm, target, chain, Tx { to: Some(proxy), ..Tx::default() });
@@ -121,7 +133,8 @@ fn only_the_word_one_is_the_p256_precompiles_yes() {
     let vm = prepared().0;
     let good = FILE.vectors.iter().find(|vector| vector.name == "P-256: a key").unwrap();
     // The first is what a chain without the precompile answers.
-    let answers = [vec![], vec![1], 0_u16.abi_encode(), 2_u16.abi_encode(), (true, true).abi_encode()];
+    let answers =
+        [vec![], vec![1], 0_u16.abi_encode(), 2_u16.abi_encode(), (true, true).abi_encode()];
     for answer in answers.map(Ok).into_iter().chain([Err(true.abi_encode())]) {
         vm.set_contract(P256_VERIFY, move |_| answer.clone());
         assert_eq!(good.check(&vm, TestChain::REGISTRY), Err(MalformedSignature.into()));

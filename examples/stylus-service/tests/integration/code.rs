@@ -28,7 +28,8 @@ pub(crate) fn init_code(json: &str) -> Bytes {
 /// What a command prints. It must succeed.
 pub(crate) fn run(command: &mut Command) -> String {
     let output = command.output().unwrap();
-    let [printed, errors] = [output.stdout, output.stderr].map(|text| String::from_utf8(text).unwrap());
+    let [printed, errors] =
+        [output.stdout, output.stderr].map(|text| String::from_utf8(text).unwrap());
     assert!(output.status.success(), "{printed}{errors}");
     printed
 }

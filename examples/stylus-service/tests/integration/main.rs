@@ -2,6 +2,7 @@
 //! deploys it.
 
 mod code;
+mod guide;
 mod messages;
 mod on_the_devnet;
 mod on_the_double;

@@ -32,7 +32,8 @@ static DEPLOYED: LazyLock<World> = LazyLock::new(|| {
     let service = create(&mut chain, notes.trim().parse().unwrap());
     activate(&mut chain, program);
     activate(&mut chain, service);
-    let registry = create(&mut chain, [init_code(FRONT), program.abi_encode().into()].concat().into());
+    let registry =
+        create(&mut chain, [init_code(FRONT), program.abi_encode().into()].concat().into());
     World { chain, program, registry, service }
 });
 
@@ -67,7 +68,12 @@ impl World {
     }
 
     fn login(&mut self, wallet: Address, key: Address) {
-        let call = loginCall::new((key, U256::from(EXPIRY), vec![permission(self.service)], "notes".into()));
+        let call = loginCall::new((
+            key,
+            U256::from(EXPIRY),
+            vec![permission(self.service)],
+            "notes".into(),
+        ));
         self.send(wallet, self.registry, call.abi_encode()).unwrap();
     }
 
@@ -102,7 +108,8 @@ impl World {
 
 #[test]
 fn a_key_acts_from_its_login_until_it_is_revoked_or_expires() {
-    let (wallet, signer, permission) = (account(1).address(), account(2), permission(DEPLOYED.service));
+    let (wallet, signer, permission) =
+        (account(1).address(), account(2), permission(DEPLOYED.service));
     let key = signer.address();
     let missing = Err(PermissionNotGranted { wallet, key, permission }.abi_encode());
     let expired = SessionKeyExpired { wallet, key, permission, expiry: U256::from(EXPIRY) };
@@ -129,7 +136,11 @@ fn a_p256_key_acts_until_it_is_revoked() {
     let wallet = account(1).address();
     for mut world in World::both() {
         let [(key, first), (_, second)] = [0, 1].map(|nonce| {
-            sign_by_p256(digest(&message(wallet, "hello", nonce), Config::default().chain_id, world.service))
+            sign_by_p256(digest(
+                &message(wallet, "hello", nonce),
+                Config::default().chain_id,
+                world.service,
+            ))
         });
         world.login(wallet, key);
         assert_eq!(world.relay(wallet, first), Ok(key));

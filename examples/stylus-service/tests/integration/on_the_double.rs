@@ -27,11 +27,17 @@ fn a_key_sets_the_note_and_a_stranger_does_not() {
         let signature = sign(signer, &hello, chain.chain_id(), chain.contract_address());
         notes.set_note(WALLET, "hello".into(), U256::MAX, signature)
     };
-    let refusal =
-        PermissionNotGranted { wallet: WALLET, key: stranger.address(), permission: permission(chain.contract_address()) };
+    let refusal = PermissionNotGranted {
+        wallet: WALLET,
+        key: stranger.address(),
+        permission: permission(chain.contract_address()),
+    };
     assert_eq!(send(&stranger), Err(refusal.abi_encode()));
     assert_eq!(send(&key), Ok(key.address()));
-    assert_eq!((notes.note_hash_of(WALLET), notes.nonce_of(WALLET)), (keccak256("hello"), U256::ONE));
+    assert_eq!(
+        (notes.note_hash_of(WALLET), notes.nonce_of(WALLET)),
+        (keccak256("hello"), U256::ONE)
+    );
 }
 
 #[test]
@@ -73,5 +79,8 @@ fn a_grant_of_the_bare_type_or_for_another_service_does_not_count() {
     chain.login(WALLET, key, U256::MAX, &[type_hash(), permission(Address::repeat_byte(9))]);
     let signature = sign(&signer, &message(WALLET, "hello", 0), chain.chain_id(), service);
     let refusal = PermissionNotGranted { wallet: WALLET, key, permission: permission(service) };
-    assert_eq!(notes.set_note(WALLET, "hello".into(), U256::MAX, signature), Err(refusal.abi_encode()));
+    assert_eq!(
+        notes.set_note(WALLET, "hello".into(), U256::MAX, signature),
+        Err(refusal.abi_encode())
+    );
 }

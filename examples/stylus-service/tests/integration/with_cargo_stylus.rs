@@ -62,10 +62,15 @@ async fn the_deployed_service_knows_its_registry_and_takes_a_keys_note() {
     let logs = provider.get_logs(&Filter::new().address(deployer).from_block(0)).await.unwrap();
     let service = ContractDeployed::decode_log(&logs[0].inner).unwrap().deployedContract;
 
-    let login = loginCall::new((key.address(), U256::MAX, vec![permission(service)], "notes".into()));
+    let login =
+        loginCall::new((key.address(), U256::MAX, vec![permission(service)], "notes".into()));
     send(&provider, request(registry, login)).await;
     let signature = sign(&key, &message(wallet, "hello", 0), Config::default().chain_id, service);
-    send(&provider, request(service, setNoteCall::new((wallet, "hello".into(), U256::MAX, signature)))).await;
+    send(
+        &provider,
+        request(service, setNoteCall::new((wallet, "hello".into(), U256::MAX, signature))),
+    )
+    .await;
     let note = provider.call(request(service, noteHashOfCall { wallet })).await.unwrap();
     assert_eq!(note[..], keccak256("hello")[..]);
 }

@@ -15,6 +15,7 @@ interface Vm {
     function envBytes32(string calldata name) external view returns (bytes32);
     function envString(string calldata name) external view returns (string memory);
     function etch(address target, bytes calldata code) external;
+    function expectPartialRevert(bytes4 selector) external;
     function expectRevert() external;
     function expectRevert(bytes calldata data) external;
     function mockCall(address callee, bytes calldata data, bytes calldata answer) external;
