@@ -13,13 +13,14 @@ contract Deployer {
 
     receive() external payable {}
 
-    function deploy(bytes memory initCode, bytes calldata constructorCall, uint256 value, bytes32 salt)
+    function deploy(bytes calldata initCode, bytes calldata constructorCall, uint256 value, bytes32 salt)
         external
         payable
         returns (address program)
     {
+        bytes memory code = initCode;
         assembly ("memory-safe") {
-            program := create2(0, add(initCode, 32), mload(initCode), salt)
+            program := create2(0, add(code, 32), mload(code), salt)
         }
         IArbWasm(address(0x71)).activateProgram{value: msg.value - value}(program);
         (bool succeeded,) = program.call{value: value}(constructorCall);

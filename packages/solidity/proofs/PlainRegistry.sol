@@ -4,7 +4,8 @@ pragma solidity ^0.8.20;
 /// @title The specification: the storage of docs/storage.md, read in plain Solidity
 /// @dev It shares no code with the front.
 contract PlainRegistry {
-    mapping(address wallet => mapping(address key => mapping(bytes32 permission => uint256))) public authorizationExpiry;
+    mapping(address wallet => mapping(address key => mapping(bytes32 permission => uint256))) public
+        authorizationExpiry;
     mapping(address wallet => mapping(address key => uint256)) public recordOf;
     uint256[6] private slotsTwoToSeven;
     mapping(address wallet => uint256) public epochOf;

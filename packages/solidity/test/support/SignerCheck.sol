@@ -6,11 +6,13 @@ import {SessionKeys} from "../../src/SessionKeys.sol";
 
 /// @notice The library's check, for a test to call from outside.
 contract SignerCheck {
-    function check(ISessionKeyRegistry registry, address wallet, bytes32 permission, bytes32 digest, bytes memory signature)
-        external
-        view
-        returns (address)
-    {
+    function check(
+        ISessionKeyRegistry registry,
+        address wallet,
+        bytes32 permission,
+        bytes32 digest,
+        bytes calldata signature
+    ) external view returns (address) {
         return SessionKeys.requireSigner(registry, wallet, permission, digest, signature);
     }
 }
