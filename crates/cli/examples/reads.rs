@@ -1,5 +1,6 @@
-//! Measures `list` and `history` for a wallet of 1,000 keys and then of 10,000: requests to the
-//! node, time and memory. `docs/cli.md` has the figures. It reads `/proc`, so it needs Linux.
+//! Measures `check` of 1 and of 100 permissions, and `list` and `history` for a wallet of 1,000 keys
+//! and then of 10,000: HTTP requests, time and memory. `docs/rust.md` has the counts of requests. It
+//! reads `/proc`, so it needs Linux.
 //!
 //! Arguments name the builds of `session-keys` to measure; by default, the one beside this example.
 
@@ -19,7 +20,7 @@ use std::{
 use alloy::{providers::Provider, rpc::types::TransactionRequest};
 use anyhow::{Context, Result, ensure};
 use session_key_client::{Expiry, fwss};
-use support::{Net, key};
+use support::{Net, key, permissions};
 
 const SIZES: [u64; 2] = [1_000, 10_000];
 const COMMANDS: [&str; 4] = ["list", "list --json", "history", "history --json"];
@@ -32,13 +33,25 @@ async fn main() -> Result<()> {
         builds.push(example.ancestors().nth(2).context("no target folder")?.join("session-keys"));
     }
     let net = Net::devnet().await;
+    let (granted, signer) = (permissions(0..100), key(u64::MAX));
+    net.login(signer, &granted).await;
+    for build in &builds {
+        println!("One key, {}", build.display());
+        for count in [1, 100] {
+            let list = Vec::from_iter(granted[..count].iter().map(|one| one.0.to_string()));
+            let command = format!("check {signer} -p {}", list.join(","));
+            measure(&net, build, &format!("check of {count}"), &command, 0)?;
+        }
+    }
+
+    let net = Net::devnet().await;
     let mut keys = 0;
     for size in SIZES {
         log_in(&net, keys..size).await?;
         keys = size;
         for build in &builds {
             println!("{keys} keys, {}", build.display());
-            COMMANDS.iter().try_for_each(|command| measure(&net, build, command, keys))?;
+            COMMANDS.iter().try_for_each(|command| measure(&net, build, command, command, keys))?;
         }
     }
     Ok(())
@@ -56,7 +69,8 @@ async fn log_in(net: &Net, numbers: Range<u64>) -> Result<()> {
     Ok(())
 }
 
-fn measure(net: &Net, build: &Path, command: &str, keys: u64) -> Result<()> {
+/// The command must succeed, and show so many of the keys that `log_in` made.
+fn measure(net: &Net, build: &Path, name: &str, command: &str, keys: u64) -> Result<()> {
     let (gateway, output) = (net.gateway(), tempfile::NamedTempFile::new()?);
     let start = Instant::now();
     let mut child = Command::new(build)
@@ -73,9 +87,9 @@ fn measure(net: &Net, build: &Path, command: &str, keys: u64) -> Result<()> {
     }
     let time = start.elapsed();
     let shown = fs::read_to_string(output.path())?.matches("AddPieces").count();
-    ensure!(child.wait()?.success() && shown as u64 == keys, "`{command}` showed {shown} keys");
+    ensure!(child.wait()?.success() && shown as u64 == keys, "`{name}` showed {shown} keys");
     println!(
-        "  {command:<16}{:>6} requests {:>7.2} s, of its own {:>6.2} s {:>5} MiB",
+        "  {name:<16}{:>6} requests {:>7.2} s, of its own {:>6.2} s {:>5} MiB",
         gateway.round_trips(),
         time.as_secs_f64(),
         own_time.as_secs_f64(),

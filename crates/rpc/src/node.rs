@@ -37,8 +37,8 @@ pub struct Options {
     /// watcher's poll have no fixed length, so there it bounds each request. The default is 30
     /// seconds.
     pub timeout: Duration,
-    /// How long to wait for a receipt. The default is two minutes. A whole write, with its wait
-    /// behind other writes, takes at most this and `timeout` together.
+    /// How long to wait for a receipt. The default is two minutes. Each transaction, with its
+    /// wait behind others and its signing, takes at most this and `timeout` together.
     pub receipt_timeout: Duration,
     /// The gas limit of every transaction, in place of the estimate and a fifth.
     pub gas_limit: Option<u64>,

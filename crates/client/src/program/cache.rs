@@ -43,7 +43,7 @@ impl<P: Provider<N>, N: Network> Program<P, N> {
         let program = status.program;
         let as_owner =
             self.node.tx_request(ARB_WASM_CACHE, &ArbWasmCache::cacheProgramCall { program });
-        // A bid costs money, so a passing failure must not lead to one.
+        // A bid costs money, so a transient failure must not lead to one.
         let ready = match self.ready(as_owner).await {
             Err(error) if error.is_from_node() => self.bidding(program, bid).await,
             other => other,

@@ -53,7 +53,7 @@ impl<P: Provider<N>, N: Network> Program<P, N> {
         Ok((front, program))
     }
 
-    /// Fails in passing where a later block has code and this one has none.
+    /// Fails as transient where a later block has code and this one has none.
     async fn code_at(&self, address: Address, block: u64) -> Result<Bytes> {
         let code = self.node.code_in(address, block.into()).await?;
         if code.is_empty() && !self.node.code(address).await?.is_empty() {

@@ -91,7 +91,8 @@ impl<P: Provider<N>, N: Network> Program<P, N> {
     /// # Errors
     /// [`Error::NoContract`], or [`Error::NotAProgram`] for EVM code that is not a front.
     pub async fn status(&self) -> Result<Status> {
-        self.node.retry(|| async { self.status_at(self.node.head().await?).await }).await
+        let status = self.node.retry(|| async { self.status_at(self.node.head().await?).await });
+        rpc::within(self.node.options.timeout, status).await
     }
 
     /// The status of a program that runs.

@@ -1,5 +1,7 @@
 //! A wallet's keys, page by page. Each page is read in one block.
 
+use std::collections::HashSet;
+
 use alloy::{
     network::{Ethereum, Network},
     primitives::{Address, U256},
@@ -56,6 +58,8 @@ pub struct Listing<'a, P, N = Ethereum> {
     registry: &'a Registry<P, N>,
     identity: Address,
     cursor: Option<U256>,
+    /// The cursors behind it. Planted storage could link the keys in a ring.
+    passed: HashSet<U256>,
     /// Set once the program is found stopped, from when the keys come from storage.
     records: Option<Records>,
     /// Where the time only puts keys in order, a node without a clock must not stop a revocation.
@@ -66,7 +70,14 @@ impl<P: Provider<N>, N: Network> Registry<P, N> {
     /// Lists the keys that hold something, with what they hold. Asks the node nothing yet.
     pub fn list(&self, identity: Address) -> Listing<'_, P, N> {
         let cursor = Some(U256::ZERO);
-        Listing { registry: self, identity, cursor, records: None, may_guess_time: false }
+        Listing {
+            registry: self,
+            identity,
+            cursor,
+            passed: HashSet::new(),
+            records: None,
+            may_guess_time: false,
+        }
     }
 
     /// Every page of [`list`](Self::list) in one, with the live keys first.
@@ -85,7 +96,7 @@ impl<P: Provider<N>, N: Network> Registry<P, N> {
         while let Some(cursor) = listing.cursor {
             let page = listing.signers(cursor, PAGE_SIZE, self.listing_block().await?).await?;
             signers.extend(page.signers);
-            listing.cursor = page.next;
+            listing.turn_to(page.next)?;
         }
         Ok(signers)
     }
@@ -131,8 +142,16 @@ impl<P: Provider<N>, N: Network> Listing<'_, P, N> {
                 self.registry.time_for(&grants).await?
             }
         };
-        self.cursor = page.next;
+        self.turn_to(page.next)?;
         Ok(Some(Page { now, keys }))
+    }
+
+    fn turn_to(&mut self, next: Option<U256>) -> Result<()> {
+        if next.is_some_and(|next| !self.passed.insert(next)) {
+            return Err(Error::BadAnswer { request: "sessionKeysOf" });
+        }
+        self.cursor = next;
+        Ok(())
     }
 
     async fn all(mut self) -> Result<Page> {

@@ -148,7 +148,10 @@ impl<P: Provider<N>, N: Network> Registry<P, N> {
     }
 
     /// One deadline for all the requests of a read.
-    fn bounded<F: Future>(&self, read: F) -> impl Future<Output = F::Output> + use<F, P, N> {
+    pub(crate) fn bounded<F: Future>(
+        &self,
+        read: F,
+    ) -> impl Future<Output = F::Output> + use<F, P, N> {
         within(self.node.options.timeout, read)
     }
 

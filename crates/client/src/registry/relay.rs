@@ -32,25 +32,31 @@ impl<P: Provider<N>, N: Network> Registry<P, N> {
     /// [`Error::SignatureExpired`], [`Error::LoginExpired`], [`Error::WrongNonce`] and
     /// [`Error::WalletNotDeployed`]. [`cost`](Self::cost) finds whatever else the contract refuses.
     pub async fn prepare_login(&self, signed: &Signed<Login>) -> Result<Call> {
-        let Login { identity, signer, expiry, nonce, deadline, .. } = signed.message;
-        let expected = self.nonces_for("loginWithSignature", identity, signer).await?.login;
-        let (now, expiry) = (self.likely_now().await?, Expiry(expiry));
-        require_current(deadline, now, nonce, expected)?;
-        // With expiry 0 it is a revocation.
-        if expiry != Expiry::NONE && !expiry.is_valid_at(now) {
-            return Err(Error::LoginExpired { expiry });
-        }
-        let signature = self.acceptable(signed, &[identity]).await?;
-        Ok(self.calls().login_with_signature(&Signed { signature, ..signed.clone() }))
+        self.bounded(async {
+            let Login { identity, signer, expiry, nonce, deadline, .. } = signed.message;
+            let expected = self.nonces_for("loginWithSignature", identity, signer).await?.login;
+            let (now, expiry) = (self.likely_now().await?, Expiry(expiry));
+            require_current(deadline, now, nonce, expected)?;
+            // With expiry 0 it is a revocation.
+            if expiry != Expiry::NONE && !expiry.is_valid_at(now) {
+                return Err(Error::LoginExpired { expiry });
+            }
+            let signature = self.acceptable(signed, &[identity]).await?;
+            Ok(self.calls().login_with_signature(&Signed { signature, ..signed.clone() }))
+        })
+        .await
     }
 
     /// As [`prepare_login`](Self::prepare_login), for a revocation.
     pub async fn prepare_revocation(&self, signed: &Signed<RevokeKey>) -> Result<Call> {
-        let RevokeKey { identity, signer, nonce, deadline, .. } = signed.message;
-        let nonces = self.nonces_for("revokeKeyWithSignature", identity, signer).await?;
-        require_current(deadline, self.likely_now().await?, nonce, nonces.revocation)?;
-        let signature = self.acceptable(signed, &[identity, signer]).await?;
-        Ok(self.calls().revoke_key_with_signature(&Signed { signature, ..signed.clone() }))
+        self.bounded(async {
+            let RevokeKey { identity, signer, nonce, deadline, .. } = signed.message;
+            let nonces = self.nonces_for("revokeKeyWithSignature", identity, signer).await?;
+            require_current(deadline, self.likely_now().await?, nonce, nonces.revocation)?;
+            let signature = self.acceptable(signed, &[identity, signer]).await?;
+            Ok(self.calls().revoke_key_with_signature(&Signed { signature, ..signed.clone() }))
+        })
+        .await
     }
 
     async fn nonces_for(

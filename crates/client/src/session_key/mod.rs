@@ -77,9 +77,18 @@ impl<P: Provider<N>, N: Network> SessionKey<P, N> {
     /// Reads the expiries and the chain's time again. A failure leaves the expiries as they were,
     /// and in doubt until a sync succeeds.
     pub async fn sync(&self) -> Result<()> {
-        let _turn = self.turn.lock().await;
-        let reading =
-            Reading::take(&self.registry, self.identity, self.address(), &self.permissions).await;
+        // The deadline runs while it waits for its turn.
+        let (_turn, reading) = self
+            .registry
+            .bounded(async {
+                let turn = self.turn.lock().await;
+                (
+                    turn,
+                    Reading::take(&self.registry, self.identity, self.address(), &self.permissions)
+                        .await,
+                )
+            })
+            .await;
         let mut cache = lock(&self.cache);
         cache.failure = reading.as_ref().err().map(Error::to_string);
         cache.reading = reading?;

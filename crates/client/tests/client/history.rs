@@ -60,13 +60,13 @@ async fn the_range_grows_again_after_a_busy_stretch() {
 }
 
 #[tokio::test]
-async fn passing_failures_never_shrink_the_range() {
+async fn transient_failures_never_shrink_the_range() {
     let net = Net::devnet().await;
     let block = net.registry().revoke_key(key(1), "").await.unwrap().block;
     let gateway = net.gateway();
     let registry = net.registry_through(&gateway.url);
     let behind = Action::nitro("logs up to a block that the node lacks");
-    for failure in Action::passing_failures().into_iter().chain([behind]) {
+    for failure in Action::transient_failures().into_iter().chain([behind]) {
         let mut failure = Some(failure);
         gateway.forget_calls();
         gateway.script(move |_, params| {

@@ -1,6 +1,6 @@
 use alloy::{
     primitives::{Bytes, U256},
-    sol_types::SolCall,
+    sol_types::{SolCall, SolValue},
 };
 use serde_json::{Value, json};
 use session_key_client::{
@@ -112,4 +112,19 @@ async fn a_hundred_permissions_take_as_many_requests_as_one() {
         assert!(valid.eq((0..100).map(|place| place < 60)));
         assert!(gateway.round_trips() <= 10 + extra, "{}", gateway.round_trips());
     }
+}
+
+#[tokio::test]
+async fn keys_that_are_linked_in_a_ring_end_the_listing() {
+    let net = Net::solidity().await;
+    let page = Bytes::from((vec![key(1)], U256::ONE).abi_encode_params());
+    let url =
+        gateway::start(&net.url, move |_, params| match decode::<sessionKeysOfCall>(params) {
+            Some(_) => Action::Answer(json!(page)),
+            None => Action::Pass,
+        });
+    assert_fails!(
+        net.registry_through(&url).session_keys(net.identity).await,
+        Error::BadAnswer { .. }
+    );
 }

@@ -9,7 +9,6 @@ mod histories;
 mod history;
 mod listing;
 mod many_keys;
-mod passing;
 mod planted;
 mod present;
 mod program;
@@ -20,6 +19,7 @@ mod signed;
 mod stopped;
 #[path = "../support/mod.rs"]
 mod support;
+mod transient;
 mod upkeep;
 mod values;
 mod wallets;

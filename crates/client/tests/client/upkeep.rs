@@ -96,7 +96,7 @@ async fn the_status_is_the_same_whichever_request_fails_or_lags() {
     let status =
         || async { Program::new(net.address, connect(&gateway.url, &net.wallet)).status().await };
     status().await.unwrap();
-    let mut failures = Action::passing_failures().into_iter().cycle();
+    let mut failures = Action::transient_failures().into_iter().cycle();
     for unlucky in 1..=gateway.round_trips() {
         for action in [failures.next().unwrap(), Action::At(1)] {
             let mut calls = 0;

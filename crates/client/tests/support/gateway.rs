@@ -23,10 +23,6 @@ pub(crate) trait Recorded {
         let entry = record["errors"].as_array().unwrap().iter().find(fits).expect(situation);
         Action::Error(200, entry["error"].clone())
     }
-
-    fn passing_failures() -> Vec<Action> {
-        Action::transient_failures()
-    }
 }
 
 impl Recorded for Action {}

@@ -1,9 +1,10 @@
-//! Sending a transaction at most once: `gas` prices it, `sign` gives it a nonce, `follow` finds out
-//! what became of it, and `receipt` reads the outcome.
+//! Sending a transaction at most once: `gas` and `cost` price it, `sign` gives it a nonce, `follow`
+//! finds out what became of it, and `receipt` reads the outcome.
 //!
 //! The same signed bytes may go out many times. A request is signed with another nonce only when
 //! the earlier transaction can no longer be mined.
 
+mod cost;
 mod follow;
 mod gas;
 mod receipt;
@@ -22,13 +23,10 @@ use serde::de::IgnoredAny;
 use tokio::time::{timeout, timeout_at};
 
 pub(crate) use self::sign::Account;
+pub use self::{cost::Cost, gas::MAX_TRANSACTION_GAS, receipt::Receipt};
 use self::{
     follow::{Outcome, Outgoing},
     sign::Transaction,
-};
-pub use self::{
-    gas::{Cost, MAX_TRANSACTION_GAS},
-    receipt::Receipt,
 };
 use crate::{
     Error, LogQuery, Node, Result,

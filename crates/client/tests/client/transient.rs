@@ -7,12 +7,12 @@ use session_key_client::{Error, Expiry, Options, Registry, fwss::ADD_PIECES};
 use crate::{assert_fails, support::*};
 
 #[tokio::test]
-async fn every_passing_failure_is_waited_out() {
+async fn every_transient_failure_is_waited_out() {
     let net = Net::devnet().await;
     net.login(key(1), &[ADD_PIECES]).await;
     let gateway = net.gateway();
     let registry = net.registry_through(&gateway.url);
-    for failure in Action::passing_failures() {
+    for failure in Action::transient_failures() {
         gateway.on("eth_call", 1, failure);
         assert_eq!(registry.check(net.identity, key(1), ADD_PIECES).await.unwrap(), Expiry::NEVER);
     }
