@@ -12,12 +12,11 @@ import { waitForEffect } from "../actions/effect.js";
 import { getNonces } from "../actions/nonces.js";
 import { loginWithSignature, revokeKeyWithSignature } from "../actions/relay.js";
 import { regular } from "../actions/signature.js";
-import { recoverP256Address } from "../core/p256.js";
 import { type SignedMessage, typedDataOf } from "../core/signed-message.js";
 import { hasCode, RegistryError } from "../error.js";
 import { getLikelyPresent } from "../rpc/clock.js";
 import { createQueue } from "../session/lock.js";
-import { recoverSecp256k1Address } from "./recover.js";
+import { recoverSigner } from "./recover.js";
 import { createAskWallet } from "./wallet-signatures.js";
 
 /** What a relay's transactions have in common. */
@@ -83,16 +82,12 @@ export function createDeliver(
   async function isGenuine(message: SignedMessage): Promise<boolean> {
     const { identity, signer, signature } = message;
     const hash = hashTypedData(typedDataOf(message) as TypedDataDefinition);
-    const recovered = await recoverSecp256k1Address(
+    const key = await recoverSigner(client, {
       hash,
-      await regular(signature, hash, [identity, signer]),
-    );
-    if (recovered === identity) return true;
-    if (
-      message.type === "RevokeKey" &&
-      signer === (recovered ?? (await recoverP256Address(hash, signature)))
-    )
-      return true;
+      signature: await regular(signature, hash, [identity, signer]),
+    });
+    if (key?.curve === "secp256k1" && key.address === identity) return true;
+    if (message.type === "RevokeKey" && key?.address === signer) return true;
     return askWallet(identity, hash, signature);
   }
 

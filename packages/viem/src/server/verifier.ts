@@ -4,12 +4,11 @@ import { type Address, type Client, type Hash, type Hex, size, zeroAddress } fro
 import { requireAuthorized } from "../actions/checks.js";
 import { parseAddress, parseHex, requireClient, requireKnownOptions } from "../core/input.js";
 import { readOptions } from "../core/options.js";
-import { recoverP256Address } from "../core/p256.js";
 import { parsePermissionText } from "../core/preimage.js";
 import type { RegistryOptions } from "../core/registry.js";
 import { invalid, RegistryError } from "../error.js";
-import { bounded, type WaitOptions } from "../rpc/deadline.js";
-import { recoverSecp256k1Address } from "./recover.js";
+import { abortable, bounded, type WaitOptions } from "../rpc/deadline.js";
+import { recoverSigner } from "./recover.js";
 import { createAskWallet } from "./wallet-signatures.js";
 
 const LONGEST_SIGNATURE = 32_768;
@@ -63,36 +62,26 @@ export function createVerifier(client: Client, options: VerifierOptions = {}): V
       throw invalid("signature", `is over ${LONGEST_SIGNATURE} bytes`);
     if (address === zeroAddress) throw new RegistryError("ZeroWallet", "The wallet is address 0.");
 
-    const recovered = await recoverSecp256k1Address(hash, signature);
-    if (recovered === address) return address;
-    const key = recovered ?? (await recoverP256Address(hash, signature));
-
-    const signals = [signal, check.signal].filter((one) => one !== undefined);
-    const wait = {
-      timeout: check.timeout ?? timeout,
-      signal: signals.length > 1 ? AbortSignal.any(signals) : signals[0],
-    };
-    return bounded(wait, async (within) => {
+    async function verify(wait: WaitOptions): Promise<Address> {
+      const signer = await recoverSigner(client, { hash, signature });
+      if (signer?.curve === "secp256k1" && signer.address === address) return address;
       // Both are asked at once. The wallet's yes comes first, and holds while the program is stopped.
-      const keyCheck =
-        key &&
-        requireAuthorized(client, {
-          ...within,
-          contractAddress,
-          address,
-          sessionKeyAddress: key,
-          permission,
-        });
+      const key = signer && { address, sessionKeyAddress: signer.address, contractAddress };
+      const keyCheck = key && requireAuthorized(client, { ...wait, ...key, permission });
       keyCheck?.catch(() => undefined);
       if (await askWallet(address, hash, signature)) return address;
-      if (!key) {
+      if (!signer) {
         const message =
           "The signature is from no key, and the wallet does not accept it by ERC-1271.";
         throw new RegistryError("MalformedSignature", message, { identity: address });
       }
       await keyCheck;
-      return key;
-    });
+      return signer.address;
+    }
+    return abortable(
+      bounded({ timeout: check.timeout ?? timeout, signal: check.signal }, verify),
+      signal,
+    );
   }
   return { requireSigner };
 }

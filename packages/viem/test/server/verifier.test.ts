@@ -125,6 +125,19 @@ test("checks of many wallets that arrive together share their requests", async (
   expect(gateway.requests - before).toBeLessThanOrEqual(5);
 });
 
+test("many signatures are recovered by the node, or here if it is down", async () => {
+  const { check, wallet } = await signedByKey();
+  const own = { ...check, signature: await wallet.account.sign({ hash }) };
+  const { gateway, requireSigner } = await behindGateway();
+  for (const script of [undefined, () => ({ status: 503, text: "Unavailable" })]) {
+    gateway.script = script;
+    const signers = await Promise.all(Array.from({ length: 10 }, () => requireSigner(own)));
+    expect(new Set(signers)).toEqual(new Set([check.address]));
+  }
+  expect(await requireSigner(own)).toBe(check.address);
+  expect(gateway.requests).toBe(2);
+});
+
 test("a Safe's owners sign for it, and one of them alone does not", async () => {
   const safe = await (await safeFactory(node))();
   const { requireSigner } = createVerifier(node.reader);
