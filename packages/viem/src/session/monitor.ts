@@ -23,6 +23,7 @@ export class Monitor {
   #state: SessionState = Object.freeze({ status: "unknown" });
   #announced = this.#state;
   #reported: unknown;
+  #warnedOf: string | undefined;
   #looking: Promise<void> = Promise.resolve();
   #lookTimer: ReturnType<typeof setTimeout> | undefined;
   #clockTimer: ReturnType<typeof setTimeout> | undefined;
@@ -147,14 +148,32 @@ export class Monitor {
     this.#awaitNextStatus(state);
     if (failure !== undefined && `${failure}` !== `${this.#reported}`) this.#report(failure);
     this.#reported = failure;
+    this.#warnOfRevival();
     if (state === this.#announced) return;
     this.#announced = state;
-    for (const { listener } of [...this.listeners]) {
-      try {
-        listener(state);
-      } catch (error) {
-        this.#report(error);
-      }
+    for (const { listener } of [...this.listeners]) this.#call(() => listener(state));
+  }
+
+  /** The status `revoked` must not hide that a late or foreign login has brought the key back. */
+  #warnOfRevival(): void {
+    const { permissions, onWarning } = this.#context.settings;
+    const { value, now } = this.#watcher ?? {};
+    const address = this.key?.address;
+    if (!value?.revocations || now === undefined || this.#warnedOf === address) return;
+    if (earliestExpiry(value, permissions) < now) return;
+    this.#warnedOf = address;
+    this.#call(() =>
+      onWarning(
+        `The session key ${address} was revoked once, and is valid now. Log out to revoke it.`,
+      ),
+    );
+  }
+
+  #call(callback: () => void): void {
+    try {
+      callback();
+    } catch (error) {
+      this.#report(error);
     }
   }
 

@@ -3,7 +3,7 @@ import { toHex } from "viem";
 import { describe, expect, test } from "vitest";
 import { createRelay, loginCall } from "../../src/index.js";
 import { startGateway } from "../support/gateway.js";
-import { A, B, C, inAnHour, useNode } from "../support/node.js";
+import { A, B, inAnHour, useNode } from "../support/node.js";
 import { refusal } from "../support/scene.js";
 import {
   duringNextPrompt,
@@ -111,12 +111,12 @@ test("if the wallet won't take back what a prompt revived, it is told so, and lo
   expect(await user.grants(key)).toEqual({});
 });
 
-test("a key that was revoked and then granted elsewhere is not used", async () => {
+test("a key that was revoked and then granted elsewhere is not used, and is warned of", async () => {
   const user = await newUser(node);
   const first = user.open();
   const { sessionKeyAddress } = await first.login();
   first.close();
-  await user.revoke(sessionKeyAddress, [C]);
+  await user.revoke(sessionKeyAddress);
   const call = loginCall({
     chain: node.chain,
     sessionKeyAddress,
@@ -125,6 +125,7 @@ test("a key that was revoked and then granted elsewhere is not used", async () =
   });
   await node.mined(user.owner.sendTransaction(call));
   await reaches(user.open(), "revoked");
+  await expect.poll(() => user.warnings).toEqual([expect.stringContaining("is valid now")]);
 });
 
 test("a revocation that was seen once outlasts a reload on a node that has lost it", async () => {
