@@ -109,11 +109,14 @@ async function grant(
     onWarning,
   });
   await requireWanted();
-  const isShown = (after: Reading): boolean => {
+  const isSettled = (after: Reading, wasTaken: boolean): boolean => {
     const held = earliestExpiry(after, permissions);
-    return held === expiry || held > earliestExpiry(before, permissions);
+    // A renewal within the second of the last login changes no expiry.
+    return (
+      key.isRevoked || held > earliestExpiry(before, permissions) || (wasTaken && held === expiry)
+    );
   };
-  await sendByRelay(relay, signed, key, (after) => key.isRevoked || isShown(after));
+  await sendByRelay(relay, signed, key, isSettled);
 }
 
 const REVOKED = "was revoked";

@@ -20,13 +20,13 @@ export async function sendByRelay(
   relay: URL,
   message: Serializable,
   key: ChainKey,
-  isSettled: (reading: Reading) => boolean,
+  isSettled: (reading: Reading, wasTaken: boolean) => boolean,
 ): Promise<void> {
   const failure = await post(relay, message);
   // A relay that failed may have sent the message all the same, or another tab may have.
   const end =
     performance.now() + (failure ? 0 : (key.context.settings.timeout ?? CATCHING_UP.timeout));
-  while (!isSettled(await key.read())) {
+  while (!isSettled(await key.read(), !failure)) {
     if (performance.now() >= end) {
       throw (
         failure ??
