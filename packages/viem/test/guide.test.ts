@@ -108,6 +108,14 @@ test("the README's service takes a session's note, once", async () => {
   await runWithGiven(readmeSection("In a service"), NOTE_AND_REPLAY);
 });
 
+test("so does that of the guide for services", async () => {
+  const blocks = codeBlocks(readText("docs/services.md"), "ts");
+  await runWithGiven(
+    blocks.find((block) => block.includes("createVerifier")),
+    NOTE_AND_REPLAY,
+  );
+});
+
 test("the installation is that of the package's README, which is tested", () => {
   expect(codeBlocks(guide, "sh")).toEqual(codeBlocks(readText("packages/viem/README.md"), "sh"));
 });
