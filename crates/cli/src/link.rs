@@ -95,7 +95,9 @@ impl Link {
             rpc: given("rpc")?.map(str::to_owned),
             wallet: given("wallet")?.map(parse_address).transpose().context("wallet")?,
             key: parse_address(required("key")?).context("key")?,
-            expiry: expiry::parse_unix(required("expiry")?.trim()).context("expiry")?,
+            expiry: input::number(required("expiry")?)
+                .and_then(expiry::of_number)
+                .context("expiry")?,
             origin: optional("origin")?.map(str::to_owned),
             permissions: all("permission").map(parse_asked).collect::<Result<_>>()?,
         })

@@ -6,7 +6,7 @@
 use std::{
     collections::BTreeMap,
     sync::{LazyLock, Mutex, MutexGuard, OnceLock, PoisonError},
-    time::Duration,
+    time::{Duration, Instant},
 };
 
 use alloy::providers::DynProvider;
@@ -20,6 +20,8 @@ use crate::{
 
 /// A name is a convenience, so a list does not wait long for it.
 const LOOKUP_TIMEOUT: Duration = Duration::from_secs(10);
+/// A long `watch` sees a name that is published later.
+const ASK_AGAIN_AFTER: Duration = Duration::from_secs(60);
 
 static OWN: OnceLock<NamesFile> = OnceLock::new();
 static MEANINGS: Mutex<BTreeMap<Permission, Meaning>> = Mutex::new(BTreeMap::new());
@@ -30,6 +32,8 @@ enum Meaning {
     Typed(String),
     /// From the chain or a link.
     Proven(Preimage),
+    /// The chain was asked at this time, and gave none.
+    Unknown(Instant),
 }
 
 pub(crate) fn adopt(file: NamesFile) {
@@ -50,7 +54,9 @@ pub(crate) fn remember(spelled: &Spelled) {
 }
 
 pub(crate) fn remember_proven(preimage: Preimage) {
-    meanings().entry(preimage.permission()).or_insert(Meaning::Proven(preimage));
+    if spelling(preimage.permission()).is_none() {
+        meanings().insert(preimage.permission(), Meaning::Proven(preimage));
+    }
 }
 
 /// Asks the chain for the published names of those that have none yet. A failure only leaves hashes.
@@ -59,8 +65,12 @@ pub(crate) async fn look_up(
     options: Options,
     permissions: impl IntoIterator<Item = Permission>,
 ) {
-    let is_unknown = |one: &Permission| name(*one).is_none() && !meanings().contains_key(one);
-    let unknown: Vec<Permission> = permissions.into_iter().filter(is_unknown).collect();
+    let is_due = |one: &Permission| match meanings().get(one) {
+        Some(Meaning::Unknown(asked)) => asked.elapsed() > ASK_AGAIN_AFTER,
+        known => known.is_none() && name(*one).is_none(),
+    };
+    let unknown: Vec<Permission> = permissions.into_iter().filter(is_due).collect();
+    meanings().extend(unknown.iter().map(|one| (*one, Meaning::Unknown(Instant::now()))));
     let options = Options { timeout: options.timeout.min(LOOKUP_TIMEOUT), ..options };
     match PermissionNames::standard(provider).with_options(options).describe(&unknown).await {
         Ok(found) => found.into_values().for_each(remember_proven),
@@ -75,7 +85,7 @@ pub(crate) async fn look_up(
 pub(crate) fn spelling(permission: Permission) -> Option<String> {
     match meanings().get(&permission)? {
         Meaning::Typed(text) => Some(text.clone()),
-        Meaning::Proven(_) => None,
+        _ => None,
     }
 }
 
@@ -83,7 +93,7 @@ pub(crate) fn spelling(permission: Permission) -> Option<String> {
 pub(crate) fn proven(permission: Permission) -> Option<Preimage> {
     match meanings().get(&permission)? {
         Meaning::Proven(preimage) => Some(preimage.clone()),
-        Meaning::Typed(_) => None,
+        _ => None,
     }
 }
 

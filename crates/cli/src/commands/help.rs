@@ -15,8 +15,8 @@ pub(super) const TIMES: &str = "Times:
   never                            no expiry";
 
 pub(super) const SENT: &str = "\
-JSON: transactions, a list of {hash, block, gasUsed, events}, with events as in `history`.
-With --dry-run: dryRun, from, chainId, steps (a list of {what, gas, value}), gasPrice, cost, balance.";
+JSON: transactions, a list of {hash, block, gasUsed, events}, with events as in `history`. With \
+--dry-run also dryRun, from, chainId, gasPrice, cost, balance, and steps, a list of {what, gas, value}.";
 
 pub(super) const UNSIGNED: &str = "\
 With --unsigned: chainId, from, calls (a list of {to, data, value}), and commands for cast.";

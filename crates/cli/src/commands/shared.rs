@@ -1,6 +1,6 @@
 //! Arguments that several commands take. The comments are the help text.
 
-use alloy::primitives::Address;
+use alloy::primitives::{Address, U256};
 use anyhow::{Result, ensure};
 use jiff::Timestamp;
 use session_key_client::{Expiry, Permission, text::parse_address};
@@ -56,6 +56,7 @@ impl Grant {
 /// Nobody should sign or approve a login that is of no use, or that the registry refuses.
 pub(super) fn grantable(key: Address, permissions: Vec<Permission>) -> Result<Vec<Permission>> {
     let count = permissions.len();
+    ensure!(count > 0, "the login names no permission, so it would grant nothing");
     ensure!(!key.is_zero(), "nobody has the key of the zero address");
     ensure!(
         count <= MOST_PERMISSIONS,
@@ -76,6 +77,13 @@ pub(super) async fn warn_if_reviving(
             "warning: this would revive {key}, which {wallet} has revoked. Whoever has a copy of \
              that key could act again, so a new key is safer"
         ));
+    }
+}
+
+/// The same without a node. Bits 128 to 191 of a login nonce count the key's revocations.
+pub(super) fn warn_if_nonce_revives(key: Address, nonce: U256) {
+    if (nonce >> 128_u8).wrapping_to::<u64>() > 0 {
+        note(&format!("warning: by its nonce, {key} was revoked before, and this may revive it"));
     }
 }
 

@@ -7,7 +7,10 @@ use session_key_client::{Expiry, Login, NonceStanding, RevokeKey, Safe, text::pa
 
 use super::{
     help, safe,
-    shared::{Grant, Origin, describe_login, hint_if_wallet, own_time, warn_if_reviving},
+    shared::{
+        Grant, Origin, describe_login, hint_if_wallet, own_time, warn_if_nonce_revives,
+        warn_if_reviving,
+    },
     sign_message::{self, Outlet},
 };
 use crate::{
@@ -208,11 +211,7 @@ async fn login(base: RevokeKey, grant: &Grant, outlet: &Outlet, terms: &Terms) -
     let (permissions, expiry) = (grant.permissions(&[identity])?, grant.expiry(terms.now)?);
     match &terms.registry {
         Some(registry) => warn_if_reviving(registry, identity, signer, &permissions).await,
-        // Bits 128 to 191 of a login nonce count the key's revocations.
-        None if (nonce >> 128_u8).wrapping_to::<u64>() > 0 => note(&format!(
-            "warning: by this nonce, {signer} has been revoked before, and this may revive it"
-        )),
-        None => {}
+        None => warn_if_nonce_revives(signer, nonce),
     }
     if expiry == Expiry::NEVER && !outlet.yes && !outlet.unsigned {
         let what = describe_login(signer, &permissions, expiry, terms.now);

@@ -6,9 +6,12 @@ use alloy::signers::{SignerSync, local::PrivateKeySigner};
 use anyhow::{Context, Result, ensure};
 use session_key_client::{Expiry, RevokeKey, Safe};
 
-use super::{safe, send, shared::own_time};
+use super::{
+    safe, send,
+    shared::{grantable, own_time, warn_if_nonce_revives},
+};
 use crate::{
-    input::file,
+    input::{expiry, file},
     message_file::{Message, MessageFile},
     output::{self, Report, ascii, note},
     settings::Settings,
@@ -39,6 +42,14 @@ pub(super) struct Outlet {
 pub(super) async fn run(settings: &Settings, Args { file, outlet }: &Args) -> Result<Report> {
     let file = file::read(file, MessageFile::parse)?;
     send::require_named_registry(settings, &file)?;
+    // With expiry 0 a login is a revocation.
+    if let Message::Login(login) = &file.message
+        && !login.expiry.is_zero()
+    {
+        expiry::of_number(login.expiry).context("\"expiry\"")?;
+        grantable(login.signer, file.message.permissions())?;
+        warn_if_nonce_revives(login.signer, login.nonce);
+    }
     let (now, signer) = (own_time()?, outlet.signer(settings)?);
     let RevokeKey { identity, signer: key, .. } = file.message.common();
     let is_revocation = matches!(file.message, Message::RevokeKey(_));

@@ -11,6 +11,8 @@ use super::is_digits;
 
 /// The year 5138 in seconds, and 1973 in milliseconds.
 const LEAST_MILLISECONDS: u64 = 100_000_000_000;
+/// Too large to be the present in any unit.
+const PAST_NANOSECONDS: u64 = 10_000_000_000_000_000_000;
 /// 2001. A smaller number is more likely a duration or a date that lacks its punctuation.
 const LEAST_SECONDS: u64 = 1_000_000_000;
 const TOO_FAR: &str = "that is too far off: use `never`";
@@ -92,8 +94,15 @@ impl FromStr for When {
     }
 }
 
-pub(crate) fn parse_unix(digits: &str) -> Result<Expiry> {
-    ensure!(is_digits(digits), "that is not a number of seconds");
+/// An expiry that a program wrote. Each has its own huge number for "never", so those are taken.
+pub(crate) fn of_number(number: U256) -> Result<Expiry> {
+    match number >= U256::from(PAST_NANOSECONDS) {
+        true => Ok(Expiry(number)),
+        false => parse_unix(&number.to_string()),
+    }
+}
+
+fn parse_unix(digits: &str) -> Result<Expiry> {
     let number = U256::from_str_radix(digits, 10).ok();
     if number == Some(U256::MAX) {
         return Ok(Expiry::NEVER);

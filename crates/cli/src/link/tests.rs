@@ -66,5 +66,7 @@ fn a_link_that_was_cut_or_changed_is_refused_as_such() {
         assert!(error(&format!("{link}&chain=1")).contains("chain is in the link more than once"));
         assert!(error(released.split("&permission").next().unwrap()).contains("cut short"));
         assert!(error(&released.replace("expiry=19", "expiry=19000")).contains("milliseconds"));
+        let endless = released.replace("expiry=1900000000", &format!("expiry={}", u64::MAX));
+        assert_eq!(Link::parse(&endless).unwrap().expiry.0, u64::MAX);
     }
 }

@@ -23,6 +23,7 @@ async fn every_way_to_log_a_revoked_key_in_warns_and_a_renewal_does_not() {
         format!("request {signer} -p fwss --identity {} --no-wait", net.identity),
         format!("sign {login} --chain-id 412346 --nonce {nonce}"),
         format!("sign {login} --out message"),
+        "sign message message".to_owned(),
         "send message --dry-run".to_owned(),
         format!("{login} --unsigned"),
         login,

@@ -151,6 +151,8 @@ async fn typed_data_is_read_exactly_and_every_part_of_it_counts() {
     let typed = user.json(&format!("sign login {} -p fwss --expires never --unsigned", key(1)));
     let cases = [
         ("/domain/name", json!("Other"), "is not the registry's"),
+        ("/message/expiry", json!("1900000000000"), "milliseconds"),
+        ("/message/permissions", json!([]), "would grant nothing"),
         ("/domain/version", json!("2"), "is not the registry's"),
         ("/types/Login/2/type", json!("uint64"), "is not what the registry hashes"),
     ];
