@@ -5,10 +5,12 @@ import { stringify, toHex } from "viem";
 import { generatePrivateKey } from "viem/accounts";
 import { expect, test, vi } from "vitest";
 import {
+  generateP256Key,
   getGrants,
   loginTypedData,
   loginWithSignature,
   loginWithSignatureCall,
+  p256KeyToAccount,
   parseSignedMessage,
   revokeKeyWithSignature,
   signLogin,
@@ -48,6 +50,15 @@ test("session-keys sends what this package signed", async () => {
   expect(await grants()).toEqual({ [A]: expiry, [B]: expiry });
   await send(stringify(await signRevocation(keyClient, { ...key, deadline })));
   expect(await grants()).toEqual({});
+});
+
+test("session-keys sends the revocation that a P-256 key signed", async () => {
+  const account = p256KeyToAccount(await generateP256Key());
+  const scene = await newScene(node);
+  const key = { address: scene.key.address, sessionKeyAddress: account.address };
+  await scene.grant([A], key);
+  await send(JSON.stringify(await signRevocation(node.reader, { ...key, account, deadline })));
+  expect(await scene.grants(key)).toEqual({});
 });
 
 test("this package sends what session-keys signed", async () => {
