@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { keccak256, maxUint256, toHex } from "viem";
+import { concat, keccak256, maxUint256, toHex } from "viem";
 import { arbitrum } from "viem/chains";
 import { describe, expect, test } from "vitest";
 import {
@@ -61,6 +61,16 @@ test("a request comes back whole, with a name for each permission that has one",
       { permission: A },
     ],
   });
+});
+
+test("a permission that is bound to a service comes back with its service", () => {
+  const permissions = [`${RENAME}@${token}`, `${token}:0x12345678`];
+  const asked = { sessionKeyAddress, expiry: maxUint256, permissions };
+  const { request } = parseLink(createRequestLink({ chain: arbitrum, contractAddress, ...asked }));
+  expect(request.permissions).toMatchObject([
+    { permission: keccak256(concat([token, rename])), name: "Rename", preimage: permissions[0] },
+    { permission: createPermission(token, "0x12345678"), preimage: permissions[1] },
+  ]);
 });
 
 test("a name is given only if it hashes to the permission", () => {

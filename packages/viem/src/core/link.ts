@@ -42,7 +42,7 @@ export interface LinkOptions extends RegistryLocation {
 
 /** Options of `createRequestLink`. */
 export interface RequestLinkOptions extends LinkOptions, Omit<Grant, "permissions"> {
-  /** Each a hash, an EIP-712 type string, or `TARGET:function(types)`. The last two give a name. */
+  /** Each a hash, or to give it a name `Type(…)@SERVICE`, `Type(…)` or `TARGET:function(types)`. */
   permissions: readonly string[];
 }
 
@@ -115,14 +115,14 @@ function linkWith(options: LinkOptions, request: Parameter[]): string {
 }
 
 function parseAsked(name: string, value: unknown): { permission: Permission; preimage?: string } {
-  if (typeof value !== "string" || !value.includes("(")) {
+  if (typeof value !== "string" || !/[(:@]/.test(value)) {
     return { permission: parsePermission(name, value) };
   }
   const read = readPreimage(value.trim());
   if (read) return read;
   throw invalid(
     name,
-    "is neither an EIP-712 type string as it is hashed, nor TARGET:function(types)",
+    "is neither an EIP-712 type string as it is hashed, with or without @SERVICE, nor TARGET:function(types)",
   );
 }
 
