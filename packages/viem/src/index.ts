@@ -92,6 +92,7 @@ export {
   getRegistryStatus,
   type RegistryStatus,
 } from "./actions/status.js";
+export { getEpoch } from "./actions/storage.js";
 export { type GetUpdatesPageOptions, getUpdatesPage, type UpdatesPage } from "./actions/updates.js";
 export {
   type WatchSessionKeyOptions,

@@ -3,15 +3,17 @@
 
 import { type Address, type Client, concat, getAddress, type Hex, keccak256, toHex } from "viem";
 import { invalidCursor, unreadable } from "../core/errors.js";
+import { parseAddress } from "../core/input.js";
 import type { Permission } from "../core/permissions.js";
 import { type ReadOptions, registryAddress } from "../core/registry.js";
 import { mapConcurrently } from "../rpc/batch.js";
 import { blockOf } from "../rpc/call.js";
 import { unlessRefused } from "../rpc/classify.js";
 import { withRetry } from "../rpc/client.js";
-import { readMany } from "./read.js";
+import { reading, readMany } from "./read.js";
+import { pinned } from "./status.js";
 
-const SLOT = { records: 1n, newestKeys: 2n, ownEntries: 3n, sharedLists: 6n };
+const SLOT = { records: 1n, newestKeys: 2n, ownEntries: 3n, sharedLists: 6n, epochs: 8n };
 const LINK = 1n << 160n;
 const LONGEST_LIST = 1024n;
 
@@ -133,14 +135,34 @@ export class StoredIndex {
     return (answer?.slice(2).match(/.{64}/g) ?? []).map((digits) => BigInt(`0x${digits}`));
   }
 
-  async #load(slot: bigint): Promise<bigint> {
-    const value = await withRetry(this.#client, this.#at).request({
-      method: "eth_getStorageAt",
-      params: [this.#registry, word(slot), blockOf(this.#at)],
-    });
-    if (value === "0x") throw unreadable(this.#registry, "eth_getStorageAt");
-    return BigInt(value);
+  #load(slot: bigint): Promise<bigint> {
+    return load(this.#client, { ...this.#at, contractAddress: this.#registry }, slot);
   }
+}
+
+/**
+ * The wallet's epoch, which is 0 at first and rises each time that it cancels its signed logins.
+ * It is read from storage, so it is known while the program is stopped too.
+ */
+export async function getEpoch(
+  client: Client,
+  options: ReadOptions & { address: Address },
+): Promise<bigint> {
+  const slot = slotOf(SLOT.epochs, parseAddress("address", options.address));
+  return reading(client, options, async (at) => load(client, await pinned(client, at), slot));
+}
+
+async function load(
+  client: Client,
+  at: ReadOptions & { contractAddress: Address },
+  slot: bigint,
+): Promise<bigint> {
+  const value = await withRetry(client, at).request({
+    method: "eth_getStorageAt",
+    params: [at.contractAddress, word(slot), blockOf(at)],
+  });
+  if (value === "0x") throw unreadable(at.contractAddress, "eth_getStorageAt");
+  return BigInt(value);
 }
 
 function unpack(key: Address, packed: bigint): KeyRecord {

@@ -1,6 +1,6 @@
 // Keeps the result of a read current, and knows when it is too old to judge an expiry by.
 import type { Client, Hash } from "viem";
-import { failure } from "../error.js";
+import { failure, hasCode } from "../error.js";
 import { type FreshnessOptions, getHeader, max, requiredBlock } from "./blocks.js";
 import { withRetry } from "./client.js";
 import { startClock } from "./clock.js";
@@ -20,19 +20,23 @@ export interface WatchReadOptions<T> extends FreshnessOptions {
   onChange: () => void;
   /** Milliseconds between polls. Defaults to the client's. */
   pollingInterval?: number | undefined;
+  /** Reads even when the chain has no new block, for what time alone changes, such as a program's stop. */
+  everyPoll?: boolean | undefined;
   /** While it gives true, polls are skipped, as for a page that is hidden. */
   isPaused?: (() => boolean) | undefined;
 }
 
 /** What `watchRead` knows. */
 export interface WatchedRead<T> {
-  /** The last result, however old. It still holds only while `now` is defined. */
+  /** The last result, however old. */
   readonly value: T | undefined;
+  /** Whether `value` still holds. It can, on a node that has no clock. */
+  readonly isCurrent: boolean;
   /** The highest block seen. Nothing is read below it. */
   readonly blockNumber: bigint;
   /** Why the last poll failed. After `NoClock`, `value` has been read all the same. */
   readonly error: unknown;
-  /** The chain's time, which runs on between polls. Undefined whenever `value` is in doubt. */
+  /** The chain's time, which runs on between polls. Undefined unless `value` is current. */
   readonly now: bigint | undefined;
   /** Reads again at once, and distrusts what was read before the given block. It never rejects. */
   refresh(minBlockNumber?: bigint): Promise<void>;
@@ -46,7 +50,7 @@ export function watchRead<T>(client: Client, options: WatchReadOptions<T>): Watc
   /** What was read before this block is known to be out of date. */
   let doubted = highest;
   let last: { value: T; blockNumber: bigint; hash: Hash; age: Stopwatch } | undefined;
-  let confirmed: { clock: ChainClock; age: Stopwatch } | undefined;
+  let confirmed: { clock: ChainClock | undefined; age: Stopwatch } | undefined;
   let error: unknown;
   let queue = Promise.resolve();
 
@@ -58,17 +62,26 @@ export function watchRead<T>(client: Client, options: WatchReadOptions<T>): Watc
     const blockNumber = await requiredBlock(client, { ...wait, minBlockNumber: highest }, seen);
     if (blockNumber > seen) head = await getHeader(client, wait, blockNumber);
     highest = max(highest, blockNumber);
-    if (isForced || last?.hash !== head.hash || last.age.elapsed > STALE) {
-      const value = await options.read({
-        signal: wait.signal,
-        timeout: options.timeout,
-        blockNumber,
-      });
-      wait.signal?.throwIfAborted();
-      last = { value, blockNumber, hash: head.hash, age };
+    let next = last;
+    if (isForced || options.everyPoll || next?.hash !== head.hash || next.age.elapsed > STALE) {
+      const { signal } = wait;
+      const value = await options.read({ signal, timeout: options.timeout, blockNumber });
+      next = { value, blockNumber, hash: head.hash, age };
     }
-    const clock = await startClock(client, wait, head);
-    [confirmed, error] = [{ clock, age }, undefined];
+    let noClock: unknown;
+    const clock = await startClock(client, wait, head).catch((thrown) => {
+      if (!hasCode(thrown, "NoClock")) throw thrown;
+      noClock = thrown;
+      return undefined;
+    });
+    wait.signal?.throwIfAborted();
+    // Together, since the clock of an earlier poll could make an expired key in the new value valid.
+    [last, confirmed, error] = [next, { clock, age }, noClock];
+  }
+
+  function isCurrent(): boolean {
+    if (!confirmed || !last || last.blockNumber < doubted) return false;
+    return confirmed.age.elapsed <= STALE + polling.interval;
   }
 
   /** One at a time, so that a slow poll can't undo a later one. */
@@ -93,9 +106,11 @@ export function watchRead<T>(client: Client, options: WatchReadOptions<T>): Watc
     get error() {
       return error;
     },
+    get isCurrent() {
+      return isCurrent();
+    },
     get now() {
-      if (!confirmed || !last || last.blockNumber < doubted) return undefined;
-      return confirmed.age.elapsed > STALE + polling.interval ? undefined : confirmed.clock.now;
+      return isCurrent() ? confirmed?.clock?.now : undefined;
     },
     refresh(minBlockNumber = 0n) {
       highest = max(highest, minBlockNumber);
