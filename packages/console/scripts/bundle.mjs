@@ -1,17 +1,11 @@
 // Builds the page's three static files.
-import { copyFileSync, mkdirSync, readFileSync } from "node:fs";
+import { copyFileSync, mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
 
 const here = fileURLToPath(new URL("..", import.meta.url));
 const checkout = join(here, "../..");
-
-/** The programs that the page calls ours, by the name that it gives them. */
-export const PROGRAMS = {
-  "This release": join(checkout, "dist/session_key_registry.wasm"),
-  "First release": join(checkout, "tests/fixtures/release-1/session_key_registry.wasm"),
-};
 
 /** @type {import("esbuild").BuildOptions} */
 const common = {
@@ -35,14 +29,6 @@ export async function importSource(path) {
 
 /** @param {string} outdir */
 export async function bundle(outdir) {
-  const { wasmFingerprint } = await importSource("src/chain/fingerprint.ts");
-  const programs = Object.entries(PROGRAMS).map(([release, file]) => ({
-    release,
-    fingerprint: wasmFingerprint(readFileSync(file)),
-  }));
-  const { runtimeCode, programOffsets } = JSON.parse(
-    readFileSync(join(checkout, "dist/front.json"), "utf8"),
-  );
   mkdirSync(outdir, { recursive: true });
   copyFileSync(join(here, "static/index.html"), join(outdir, "index.html"));
   await build({
@@ -54,6 +40,5 @@ export async function bundle(outdir) {
     outdir,
     format: "iife",
     minify: true,
-    define: { RELEASED: JSON.stringify({ programs, front: { runtimeCode, programOffsets } }) },
   });
 }

@@ -23,19 +23,21 @@ const FEATURES_OFF = [
 /** @returns {import("playwright-core").LaunchOptions} */
 export function launchOptions() {
   const args = ["--disable-gpu", `--disable-features=${FEATURES_OFF.join(",")}`];
-  return { executablePath: findChromium(), args };
+  return { executablePath: findBrowser("CHROMIUM", ["chromium", "chromium-browser"]), args };
 }
 
-/** @returns {string} The browser that CHROMIUM names, or else the one on PATH. */
-function findChromium() {
+/**
+ * @param {string} variable The environment variable that may give the browser's path.
+ * @param {string[]} names Its names on PATH, Debian's first.
+ * @returns {string}
+ */
+export function findBrowser(variable, names) {
   const onPath = (process.env.PATH ?? "")
     .split(delimiter)
-    .flatMap((folder) => ["chromium", "chromium-browser"].map((name) => join(folder, name)));
-  const found = (process.env.CHROMIUM ? [process.env.CHROMIUM] : onPath).find(existsSync);
+    .flatMap((folder) => names.map((name) => join(folder, name)));
+  const found = (process.env[variable] ? [process.env[variable]] : onPath).find(existsSync);
   if (found) return found;
-  throw new Error(
-    "Chromium was not found. Install Debian's chromium, or set CHROMIUM to its path.",
-  );
+  throw new Error(`${names[0]} was not found. Install it, or set ${variable} to its path.`);
 }
 
 /**

@@ -5,8 +5,10 @@ import {
   FWSSAddPiecesPermission,
   FWSSAllPermissions,
   FWSSCreateDataSetPermission,
-  login,
+  loginCall,
   parseLink,
+  publishPermission,
+  toPermission,
 } from "session-key-viem";
 import {
   type Account,
@@ -14,9 +16,7 @@ import {
   createWalletClient,
   type Hex,
   http,
-  keccak256,
   type Transport,
-  toHex,
   type WalletClient,
 } from "viem";
 import { generatePrivateKey, privateKeyToAccount, privateKeyToAddress } from "viem/accounts";
@@ -28,7 +28,9 @@ export const DEV_KEY = "0xb6b15c8cb491557369f3c7d2c287b053eb229daa9c221388877521
 const account = privateKeyToAccount(DEV_KEY);
 const HOUR = 3600;
 const DAY = 24 * HOUR;
-const MOVE = "Move(uint256 game,uint8 from,uint8 to)";
+/** A made-up service. */
+const CHESS = "0xc4e5500000000000000000000000000000000064";
+const MOVE = `Move(uint256 game,uint8 from,uint8 to)@${CHESS}`;
 
 type Example = [origin: string, secondsLeft: number, permissions: readonly Hex[]];
 
@@ -37,7 +39,7 @@ const KEYS: Example[] = [
   ["photos.example", -9 * DAY, [FWSSAddPiecesPermission]],
   ["photos.example", -2 * DAY, [FWSSAddPiecesPermission]],
   ["synapse", -3 * HOUR, FWSSAllPermissions],
-  ["chess.example", 90 * DAY, [keccak256(toHex(MOVE))]],
+  ["chess.example", 90 * DAY, [toPermission(MOVE)]],
   ["synapse", 7 * DAY, FWSSAllPermissions],
   ["photos.example", 3 * HOUR, [FWSSCreateDataSetPermission, FWSSAddPiecesPermission]],
 ];
@@ -57,6 +59,7 @@ export async function addExamples(where: {
   const { page, rpc, registry: contractAddress } = where;
   const now = Math.floor(Date.now() / 1000);
   await logIn(rpc, contractAddress, KEYS);
+  await publishPermission(devWallet(rpc), { permission: MOVE });
   const link = { page, rpc, contractAddress, chainId: await devWallet(rpc).getChainId() };
   return {
     chainId: link.chainId,
@@ -83,7 +86,9 @@ async function logIn(rpc: string, contractAddress: Address, keys: Example[]): Pr
   for (const [origin, secondsLeft, permissions] of keys) {
     const expiry = Math.floor(Date.now() / 1000) + secondsLeft;
     const grant = { sessionKeyAddress: newKey(), expiry, permissions, origin };
-    const hash = await login(client, { contractAddress, ...grant });
+    // Unlike `login`, this sends an expiry that has passed.
+    const call = loginCall({ contractAddress, ...grant });
+    const hash = await client.sendTransaction({ ...call, chain: null });
     await waitForTransactionReceipt(client, { hash });
   }
 }

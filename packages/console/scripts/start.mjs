@@ -53,7 +53,7 @@ async function main() {
   const options = { env, encoding: "utf8", stdio: "pipe" };
   const registry = execFileSync(
     join(binaries, "session-keys"),
-    ["deploy", "--front"],
+    ["deploy", "--standard"],
     options,
   ).trim();
   const examples = await addExamples({ page: page.url, rpc, registry });

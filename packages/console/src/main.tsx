@@ -1,7 +1,8 @@
-// Starts the page. Reading order: settings, views/app, chain/polling, then the other views.
+// Starts the page. Reading order: settings, views/app, chain/reading, then the other views.
 import { render } from "preact";
+import { keepFocusIn } from "./focus.js";
 import { allowOnly } from "./policy.js";
-import { readSettings, type Settings } from "./settings.js";
+import { readAddressBar } from "./settings.js";
 import { App } from "./views/app.js";
 import { Notice } from "./views/parts.js";
 
@@ -11,16 +12,11 @@ function start(root: Element): void {
     render(<Notice tone="bad" title="Open this page in a tab of its own, not in a frame" />, root);
     return;
   }
-  let settings: Settings | undefined;
-  let badLink: string | undefined;
-  try {
-    settings = readSettings();
-  } catch (error) {
-    badLink = error instanceof Error ? error.message : String(error);
-  }
-  allowOnly(settings?.rpc);
+  const opened = readAddressBar();
+  allowOnly(opened.linked?.rpc);
+  keepFocusIn(root);
   addEventListener("hashchange", () => location.reload());
-  render(<App settings={settings} badLink={badLink} />, root);
+  render(<App {...opened} />, root);
 }
 
 start(document.getElementById("page") ?? document.body);

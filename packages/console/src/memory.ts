@@ -1,20 +1,31 @@
-// What this tab keeps across a reload. A browser may forbid storage, and the page then forgets.
+// What the page keeps across a reload. A browser may forbid storage, and the page then forgets.
 
-export function recall(name: string): string | undefined {
-  try {
-    return sessionStorage.getItem(name) ?? undefined;
-  } catch {
-    return undefined;
-  }
+export interface Memory {
+  recall: (name: string) => string | undefined;
+  /** Undefined forgets. Says whether it could. */
+  remember: (name: string, value: string | undefined) => boolean;
 }
 
-/** Says whether it could. */
-export function remember(name: string, value: string | undefined): boolean {
-  try {
-    if (value === undefined) sessionStorage.removeItem(name);
-    else sessionStorage.setItem(name, value);
-    return true;
-  } catch {
-    return false;
-  }
+export const thisTab: Memory = memoryIn(() => sessionStorage);
+export const allTabs: Memory = memoryIn(() => localStorage);
+
+function memoryIn(storage: () => Storage): Memory {
+  return {
+    recall(name) {
+      try {
+        return storage().getItem(name) ?? undefined;
+      } catch {
+        return undefined;
+      }
+    },
+    remember(name, value) {
+      try {
+        if (value === undefined) storage().removeItem(name);
+        else storage().setItem(name, value);
+        return true;
+      } catch {
+        return false;
+      }
+    },
+  };
 }

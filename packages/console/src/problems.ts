@@ -1,5 +1,10 @@
 // Turns a failure into words that say what happened and what to do.
-import { causes, RegistryError } from "session-key-viem";
+import {
+  classifyError,
+  RegistryError,
+  type RegistryErrorCode,
+  unwrapError,
+} from "session-key-viem";
 import { BaseError } from "viem";
 
 export interface Problem {
@@ -7,85 +12,140 @@ export interface Problem {
   advice: string;
   /** The words of the node, the wallet or the contract. */
   detail?: string;
+  /** The write may have worked all the same, which the chain will show. */
+  isUncertain?: true;
 }
 
-/** A failure that the page has put into words already. */
-export class Explained extends Error {
-  constructor(readonly problem: Problem) {
-    super(problem.title);
-  }
-}
+export const NODE_BEHIND: Problem = {
+  title: "The node is behind",
+  advice: "It lacks a block that the page has seen, so it might show a revoked key as live.",
+};
 
-const USER_REFUSED = 4001;
-const CHAIN_NOT_ADDED = 4902;
-const PROMPT_OPEN = -32002;
+export const NO_REGISTRY: Problem = {
+  title: "There is no registry at this address",
+  advice: "Nothing there answers as a registry does. Check the address and the chain.",
+};
+
+export const PROGRAM_STOPPED: Problem = {
+  title: "The registry's program is stopped",
+  advice: "This needs the program. Anyone can restart it with session-keys activate.",
+};
+
+export const NO_ETHER: Problem = {
+  title: "This wallet has too little ether for the fee",
+  advice: "Send it some ether on this chain, then try again.",
+};
+
+export const LOCKED: Problem = {
+  title: "Your wallet is locked",
+  advice: "Or it no longer shares this account with the page. Unlock it, and connect again.",
+};
+
+/** What the viem package's errors mean, whether the page was reading or writing. */
+const REGISTRY_PROBLEMS: Partial<Record<RegistryErrorCode, Problem>> = {
+  NodeBehind: NODE_BEHIND,
+  NoRegistry: NO_REGISTRY,
+  ProgramInactive: PROGRAM_STOPPED,
+  NoClock: {
+    title: "The node does not tell the chain's time",
+    advice: "So the page can't say which keys are live. You can still revoke them.",
+  },
+  Replaced: {
+    title: "Your wallet cancelled the transaction",
+    advice: "It sent another in its place, so this one changed nothing. You can try again.",
+  },
+  StillAuthorized: {
+    title: "The key still holds a permission",
+    advice: "The revocation was mined, but the registry shows a grant that is left. Try again.",
+  },
+  SessionKeyExpired: {
+    title: "The expiry has passed",
+    advice: "The key can do nothing with that login.",
+  },
+};
+
+/** By the codes of EIP-1193, EIP-3326 and MetaMask. */
+const WALLET_PROBLEMS = new Map<unknown, Problem>([
+  [4100, LOCKED],
+  [
+    4902,
+    {
+      title: "Your wallet does not know this chain",
+      advice: "Add the chain in your wallet's settings, with a node that you trust.",
+    },
+  ],
+  [
+    -32002,
+    { title: "Your wallet has a prompt open already", advice: "Answer that one, then try again." },
+  ],
+]);
+
 const LOOPBACK = /^(localhost|127\.\d+\.\d+\.\d+|\[::1\])$/;
 
+export function explainLink(error: unknown): Problem {
+  const advice = "Copy the whole of it again, or ask for a new one.";
+  const damage = error instanceof RegistryError ? error.args.damage : undefined;
+  if (damage === "cut") return { title: "This link was cut short", advice };
+  if (damage === "changed") return { title: "This link was changed after it was made", advice };
+  return { title: "This link can't be read", advice, detail: detailOf(error) };
+}
+
 /** Why the chain could not be read. `rpc` is the node's URL, unless the wallet was asked. */
-export async function explainRead(error: unknown, rpc: string | undefined): Promise<Problem> {
-  const known = explainRegistry(error);
+export async function explainRead(
+  error: unknown,
+  rpc: string | undefined,
+  hasAnswered: boolean,
+): Promise<Problem> {
+  const code = error instanceof RegistryError ? error.code : undefined;
+  const known = code && REGISTRY_PROBLEMS[code];
   if (known) return known;
-  if (error instanceof RegistryError && error.code === "Reverted") {
-    const advice = "Check the registry's address.";
-    return { title: "This contract does not list keys", advice, detail: error.message };
+  const detail = detailOf(error);
+  if (code === "WrongChain") {
+    return {
+      title: "The node is on another chain",
+      advice: "Change the node or the chain.",
+      detail,
+    };
   }
-  const names = causes(error).map((cause) => cause.name);
-  if (rpc && names.includes("TimeoutError")) return DEAD_NODE;
+  if (code === "Reverted") {
+    const advice = "Check the registry's address.";
+    return { title: "This contract does not answer as a registry does", advice, detail };
+  }
+  const names = unwrapError(error).map((cause) => cause.name);
   // That is all that fetch says, whatever went wrong.
   if (rpc && names.includes("HttpRequestError") && names.includes("TypeError")) {
-    return explainSilence(new URL(rpc));
+    return hasAnswered ? DEAD_NODE : explainSilence(new URL(rpc));
   }
+  if (rpc && (code === "Timeout" || names.includes("TimeoutError"))) return DEAD_NODE;
   return {
     title: rpc ? "The node's answer can't be used" : "Your wallet could not read the chain",
     advice: `Check the registry's address and ${rpc ? "the node's URL" : "the wallet's node"}. The page keeps trying.`,
-    detail: detailOf(error),
+    detail,
   };
 }
 
-/** Why the wallet did not do what it was asked to. */
-export function explainWallet(error: unknown): Problem {
-  const codes = causes(error).map((cause) => cause.code);
-  if (codes.includes(USER_REFUSED)) {
-    return {
-      title: "You refused in your wallet",
-      advice: "Nothing came of that prompt. You can try again.",
-    };
+/** Why the wallet did not do what it was asked to. `maySend`: it was asked for a transaction. */
+export function explainWallet(error: unknown, maySend = false): Problem {
+  const kind = classifyError(error);
+  if (kind === "insufficientFunds") return NO_ETHER;
+  if (kind === "userRejected") {
+    const advice = "Nothing came of that prompt. You can try again.";
+    return { title: "You refused in your wallet", advice };
   }
-  if (codes.includes(CHAIN_NOT_ADDED)) {
-    const advice = "Add the chain in your wallet's settings, with a node that you trust.";
-    return { title: "Your wallet does not know this chain", advice };
+  const code = error instanceof RegistryError ? error.code : undefined;
+  const known = code
+    ? REGISTRY_PROBLEMS[code]
+    : unwrapError(error)
+        .map((cause) => WALLET_PROBLEMS.get(cause.code))
+        .find(Boolean);
+  if (known) return known;
+  const detail = detailOf(error);
+  if (!maySend) return { title: "That did not work", advice: "Nothing was sent.", detail };
+  if (kind !== "transient" && code !== "Unconfirmed") {
+    return { title: "The transaction failed", advice: "It did not do what you asked.", detail };
   }
-  const advice = codes.includes(PROMPT_OPEN)
-    ? "Your wallet may have a prompt open already. Answer that one, then try again."
-    : "Look at your wallet's activity before you try again: a transaction may be on its way.";
-  return (
-    explainRegistry(error) ?? { title: "That did not finish", advice, detail: detailOf(error) }
-  );
-}
-
-function explainRegistry(error: unknown): Problem | undefined {
-  if (error instanceof Explained) return error.problem;
-  if (!(error instanceof RegistryError)) return undefined;
-  switch (error.code) {
-    case "NoRegistry":
-      return {
-        title: "There is no registry at this address",
-        advice: "The address holds no contract on this chain. Check the address and the chain.",
-      };
-    case "ProgramInactive":
-      return {
-        title: "The registry's program is stopped",
-        advice: "This needs the program. Anyone can restart it with session-keys activate.",
-      };
-    case "NodeBehind":
-      return {
-        title: "The node is behind",
-        advice:
-          "It lacks a block that the page has already seen. The page waits for it. If the chain was reset, reload the page.",
-      };
-    default:
-      return undefined;
-  }
+  const advice = "A transaction may be on its way. If it arrives, the page will show it.";
+  return { title: "Your wallet did not say what happened", advice, detail, isUncertain: true };
 }
 
 const DEAD_NODE: Problem = {
@@ -115,8 +175,10 @@ async function explainSilence(url: URL): Promise<Problem> {
   };
 }
 
-/** viem's full message also repeats the request. */
+/** The innermost words, as a wallet wraps its node's. viem's full message repeats the request. */
 function detailOf(error: unknown): string {
-  if (error instanceof BaseError) return error.details || error.shortMessage;
-  return String(causes(error)[0]?.message ?? error);
+  if (error instanceof RegistryError) return error.message;
+  const inner = unwrapError(error).findLast(({ message }) => typeof message === "string");
+  if (inner instanceof BaseError) return inner.details || inner.shortMessage;
+  return String(inner?.message ?? error);
 }

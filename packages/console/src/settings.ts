@@ -1,7 +1,13 @@
 // Where the page looks. The link says it, so another link is another load of the page.
-import { createLink, type Link, parseLink } from "session-key-viem";
+import {
+  createLink,
+  type Link,
+  parseLink,
+  salvageLink,
+  standardRegistryAddress,
+} from "session-key-viem";
 import type { Address } from "viem";
-import { recall, remember } from "./memory.js";
+import { thisTab } from "./memory.js";
 
 export interface Settings extends Omit<Link, "rpc" | "address"> {
   rpc?: string | undefined;
@@ -22,12 +28,26 @@ export function chainName(id: number): string {
   return CHAINS[id] ? `${CHAINS[id]} (${id})` : `Chain ${id}`;
 }
 
-/** Undefined for a bare link. Throws for a bad one. */
-export function readSettings(): Settings | undefined {
-  if (location.hash === "") return undefined;
-  const link = parseLink(location.hash);
-  const kept = link.rpc ? undefined : recall(`rpc:${link.chainId}`);
-  return { ...link, ...(kept && { rpc: kept }), privateRpc: link.rpc === undefined };
+/** What the page was opened with. The bare page has neither. */
+export interface Opened {
+  linked?: Settings;
+  badLink?: { error: unknown; salvaged: Partial<Settings> };
+}
+
+export function readAddressBar(): Opened {
+  if (!location.href.includes("#")) return {};
+  try {
+    const link = parseLink(location.href);
+    const kept = link.rpc ? undefined : thisTab.recall(`rpc:${link.chainId}`);
+    return { linked: { ...link, ...(kept && { rpc: kept }), privateRpc: link.rpc === undefined } };
+  } catch (error) {
+    return { badLink: { error, salvaged: salvageLink(location.href) } };
+  }
+}
+
+/** Where the bare page looks, once a wallet has told it the chain. */
+export function standardSettings(chainId: number): Settings {
+  return { chainId, contractAddress: standardRegistryAddress, privateRpc: true };
 }
 
 /** Loads the list of keys for these settings, leaving any request behind. */
@@ -35,7 +55,7 @@ export function showKeys(settings: Settings): void {
   const { chainId, contractAddress, address, rpc, privateRpc } = settings;
   const page = location.href.split("#")[0];
   const link = createLink({ chainId, contractAddress, address, rpc: privateRpc ? undefined : rpc });
-  if (privateRpc && !remember(`rpc:${chainId}`, rpc) && rpc) {
+  if (privateRpc && !thisTab.remember(`rpc:${chainId}`, rpc) && rpc) {
     throw new Error("This browser lets the page keep nothing, so the URL has to go in the link.");
   }
   history.pushState(null, "", page + new URL(link).hash);

@@ -1,7 +1,7 @@
 // Finds the browser's wallets by EIP-6963, and follows the connected one's account and chain.
 import { useEffect, useState } from "preact/hooks";
 import { type Address, type EIP1193Provider, getAddress } from "viem";
-import { recall, remember } from "./memory.js";
+import { thisTab } from "./memory.js";
 
 const REMEMBERED = "wallet";
 
@@ -20,6 +20,8 @@ export interface Connection {
 export interface Wallets {
   announced: readonly Announced[];
   connection: Connection | undefined;
+  /** The chosen wallet shares no account, as when it is locked. */
+  isLocked: boolean;
   /** Rejects with the wallet's refusal. */
   connect: (wallet: Announced) => Promise<void>;
   disconnect: () => void;
@@ -29,20 +31,22 @@ export function useWallets(): Wallets {
   const announced = useAnnounced();
   const [picked, pick] = useState<Announced>();
   // A reload goes on with the same wallet, without a prompt.
-  const chosen = picked ?? announced.find(({ info }) => info.rdns === recall(REMEMBERED));
+  const chosen = picked ?? announced.find(({ info }) => info.rdns === thisTab.recall(REMEMBERED));
   const [attempts, setAttempts] = useState(0);
+  const shared = useShared(chosen?.provider, attempts);
   return {
     announced,
-    connection: useConnection(chosen?.provider, attempts),
+    connection: shared?.account && (shared as Connection),
+    isLocked: shared !== undefined && !shared.account,
     async connect(wallet) {
       const accounts = await wallet.provider.request({ method: "eth_requestAccounts" });
       if (accounts.length === 0) throw new Error("The wallet shared no account. Unlock it first.");
-      remember(REMEMBERED, wallet.info.rdns);
+      thisTab.remember(REMEMBERED, wallet.info.rdns);
       pick(wallet);
       setAttempts(attempts + 1);
     },
     disconnect() {
-      remember(REMEMBERED, undefined);
+      thisTab.remember(REMEMBERED, undefined);
       pick(undefined);
       setAttempts(attempts + 1);
     },
@@ -67,11 +71,11 @@ function useAnnounced(): readonly Announced[] {
   return announced;
 }
 
-function useConnection(
-  provider: EIP1193Provider | undefined,
-  attempts: number,
-): Connection | undefined {
-  const [connection, setConnection] = useState<Connection>();
+/** What a wallet tells the page. */
+type Shared = Omit<Connection, "account"> & { account: Address | undefined };
+
+function useShared(provider: EIP1193Provider | undefined, attempts: number): Shared | undefined {
+  const [shared, setShared] = useState<Shared>();
   useEffect(() => {
     if (!provider) return;
     const events = ["accountsChanged", "chainChanged", "connect", "disconnect"] as const;
@@ -79,7 +83,7 @@ function useConnection(
     const update = async (): Promise<void> => {
       const turn = ++latest;
       const next = await ask(provider).catch(() => undefined);
-      if (turn === latest) setConnection((last) => (isSame(last, next) ? last : next));
+      if (turn === latest) setShared((last) => (isSame(last, next) ? last : next));
     };
     for (const event of events) provider.on?.(event, update);
     void update();
@@ -88,17 +92,17 @@ function useConnection(
       for (const event of events) provider.removeListener?.(event, update);
     };
   }, [provider, attempts]);
-  return connection?.provider === provider ? connection : undefined;
+  return shared?.provider === provider ? shared : undefined;
 }
 
-async function ask(provider: EIP1193Provider): Promise<Connection | undefined> {
+async function ask(provider: EIP1193Provider): Promise<Shared> {
   const [[account], chainId] = await Promise.all([
     provider.request({ method: "eth_accounts" }),
     provider.request({ method: "eth_chainId" }),
   ]);
-  return account && { provider, account: getAddress(account), chainId: Number(chainId) };
+  return { provider, account: account && getAddress(account), chainId: Number(chainId) };
 }
 
-function isSame(a: Connection | undefined, b: Connection | undefined): boolean {
+function isSame(a: Shared | undefined, b: Shared | undefined): boolean {
   return a?.provider === b?.provider && a?.account === b?.account && a?.chainId === b?.chainId;
 }

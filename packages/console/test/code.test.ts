@@ -4,12 +4,15 @@ import { expect, test } from "vitest";
 import { activate, deployCode } from "../../viem/test/support/deploy.js";
 import { startGateway } from "../../viem/test/support/gateway.js";
 import { A, newAddress, useNode } from "../../viem/test/support/node.js";
-import { importSource, PROGRAMS } from "../scripts/bundle.mjs";
-import { asCode, deployFront } from "./support/registries.js";
+import { inCheckout, wasmFile } from "../../viem/test/support/paths.js";
+import { importSource } from "../scripts/bundle.mjs";
+import { asCode, deployFront, deployStandard } from "./support/registries.js";
 import { DAY, Visit } from "./support/visit.js";
 
 const node = useNode({ devnet: true });
-const wasm = readFileSync(PROGRAMS["This release"]);
+const { releases } = JSON.parse(readFileSync(inCheckout("dist/releases.json"), "utf8"));
+const [current, second, first] = releases.map(({ version }) => version);
+const wasm = readFileSync(wasmFile);
 
 /** A working registry that is not ours: it has one more export. */
 function altered(): Buffer {
@@ -29,8 +32,8 @@ async function deployProgram(wasm: Uint8Array) {
 }
 
 test("a program is known whatever its compression and custom sections, and nothing else is", async () => {
-  const { codeFingerprint, wasmFingerprint } = await importSource("src/chain/fingerprint.ts");
-  const ours = wasmFingerprint(wasm);
+  const { codeFingerprint } = await importSource("src/chain/fingerprint.ts");
+  const ours = releases[0].program.fingerprint;
   const withCustom = Buffer.concat([wasm, Buffer.from("\x00\x0e\x0cproject_hash!")]);
   for (const quality of [0, 5, 9]) expect(codeFingerprint(asCode(withCustom, quality))).toBe(ours);
   expect(codeFingerprint(asCode(altered()))).not.toBe(ours);
@@ -41,22 +44,6 @@ test("a program is known whatever its compression and custom sections, and nothi
   for (const code of [bomb, ...cut, withDictionary]) expect(codeFingerprint(code)).toBeUndefined();
 });
 
-test("both releases are ours, alone or behind our front, and a changed front is not", async () => {
-  const visit = await Visit.start(node);
-  const first = await deployProgram(readFileSync(PROGRAMS["First release"]));
-  const front = await deployFront(node, node.registry);
-  const longer = concat([await node.reader.getCode({ address: front }), toHex(0, { size: 1 })]);
-  for (const [registry, verdict] of [
-    [node.registry, "This release, says the node"],
-    [first, "First release, says the node"],
-    [front, "This release with front"],
-    [await deployCode(node, longer), "Unknown code"],
-  ]) {
-    await visit.open({ registry });
-    await visit.sees(verdict, visit.page.getByRole("banner"));
-  }
-});
-
 test("a node that lies about the code is overruled by the wallet", async () => {
   const visit = await Visit.start(node, await deployFront(node, await deployProgram(altered())));
   const gateway = await startGateway(node.url);
@@ -64,12 +51,52 @@ test("a node that lies about the code is overruled by the wallet", async () => {
     method === "eth_getCode" ? { result: asCode(wasm) } : undefined;
   const key = newAddress();
   await visit.open({ rpc: gateway.url, key, permission: A, expiry: await visit.after(DAY) });
-  await visit.sees("This release, says the node");
+  await visit.sees(`Release ${current}, says the node`);
   await visit.connect();
-  await visit.sees(/Unknown code.*code is not ours.*Confirm above that you trust/s);
+  await visit.sees(/Unknown code.*code is not ours.*tick the box above/s);
   expect(await visit.button("Approve 1 permission").isDisabled()).toBe(true);
   await visit.page.getByRole("checkbox", { name: "trust it" }).check();
   await visit.button("Approve 1 permission").click();
   await visit.sees("Approved");
   expect(await visit.grants(key)).toHaveProperty(A);
+});
+
+test("only the standard registry is vouched for in full, and a changed front not at all", async () => {
+  const visit = await Visit.start(node, deployStandard(node));
+  await visit.open();
+  await visit.sees(`Standard registry, ${current}, says the node`);
+  await visit.connect();
+  await visit.sees(`Standard registry, ${current}`, visit.page.locator(".badge.good"));
+  expect(await visit.text()).not.toContain("storage");
+
+  const code = await node.reader.getCode({ address: visit.registry });
+  await visit.open({ registry: await deployCode(node, code) });
+  await visit.sees(`Release ${current} with front`);
+  await visit.sees("whoever deployed it could have set its storage");
+  expect(await visit.page.locator(".badge.good").count()).toBe(0);
+  await visit.open({ registry: await deployCode(node, concat([code, toHex(0, { size: 1 })])) });
+  await visit.sees(/Unknown code.*code is not ours/s);
+});
+
+test.each([
+  { version: first, folder: "release-1", voids: "This registry can't void it." },
+  { version: second, folder: "release-2", voids: "Signed logins are void.", hasFront: true },
+])("a registry of $version is known, and approves and revokes", async (release) => {
+  const folder = `tests/fixtures/${release.folder}`;
+  const program = await deployProgram(
+    readFileSync(inCheckout(folder, "session_key_registry.wasm")),
+  );
+  const registry = release.hasFront ? await deployFront(node, program, folder) : program;
+  const visit = await Visit.start(node, registry);
+  const key = newAddress();
+  await visit.openConnected({ key, permission: A, expiry: await visit.after(DAY) });
+  await visit.sees(`Release ${release.version}${release.hasFront ? " with front" : "\n"}`);
+  await visit.button("Approve 1 permission").click();
+  await visit.sees("Approved");
+  await visit.button("Show my keys").click();
+  await visit.button("Revoke all").click();
+  await visit.button("Revoke 1 key").click();
+  await visit.sees("Revoked 1 key");
+  await visit.sees(release.voids);
+  expect(await visit.grants(key)).toEqual({});
 });

@@ -1,9 +1,8 @@
 import { spawn } from "node:child_process";
-import { dirname, join } from "node:path";
 import { FWSSAddPiecesPermission } from "session-key-viem";
 import { expect, inject, onTestFinished, test } from "vitest";
 import { newAddress, useNode } from "../../viem/test/support/node.js";
-import { devnetBinary } from "../../viem/test/support/paths.js";
+import { commandLine } from "./support/registries.js";
 import { Visit } from "./support/visit.js";
 
 const node = useNode({ devnet: true });
@@ -14,7 +13,7 @@ test("session-keys request waits until its link is approved on the page", async 
   const transfer = `${node.registry}:transfer(address,uint256)`;
   const asked = ["-p", "AddPieces", "-p", transfer, "--expires", "1d", "--origin", "a b&c"];
   const command = spawn(
-    join(dirname(devnetBinary), "session-keys"),
+    commandLine,
     ["request", key, ...asked, "--page", inject("page"), "--interval", "0.1"],
     { env: { ETH_RPC_URL: node.url, SESSION_KEY_REGISTRY: node.registry } },
   );
@@ -29,7 +28,7 @@ test("session-keys request waits until its link is approved on the page", async 
   await expect.poll(() => output).toMatch(link);
 
   await visit.page.goto(output.match(link)[0]);
-  for (const shown of ["a b&c", "AddPieces", transfer]) await visit.sees(shown);
+  for (const shown of ["a b&c", "AddPieces", "transfer(address,uint256)"]) await visit.sees(shown);
   await visit.connect();
   expect(command.exitCode).toBeNull();
   await visit.button("Approve 2 permissions").click();

@@ -1,7 +1,14 @@
-import { FWSSAddPiecesPermission, FWSSAllPermissions, revoke } from "session-key-viem";
+import {
+  FWSSAddPiecesPermission,
+  FWSSAllPermissions,
+  publishPermission,
+  revoke,
+  toPermission,
+} from "session-key-viem";
 import { expect, inject, test } from "vitest";
 import { startGateway } from "../../viem/test/support/gateway.js";
-import { A, B, useNode } from "../../viem/test/support/node.js";
+import { A, B, C, newAddress, useNode } from "../../viem/test/support/node.js";
+import { deployStandard } from "./support/registries.js";
 import { DAY, HOUR, Visit } from "./support/visit.js";
 
 const node = useNode({ devnet: true });
@@ -16,7 +23,7 @@ test("any wallet's keys are shown with none connected, the expired ones folded a
     await visit.sees(shown, header);
   await visit.sees(/The app calls itself\s+photos\.example/, visit.row(live));
   await visit.sees(
-    /Live.*AddPieces.*Unknown 0x.*Expires in 3 days\s+\d+ \w+ 20\d\d.*UTC/s,
+    /Live.*AddPieces.*Unknown permission\s+0x.*Expires in 3 days\s+\d+ \w+ 20\d\d.*UTC/s,
     visit.row(live),
   );
   expect(await visit.row(expired).count()).toBe(0);
@@ -61,34 +68,74 @@ test("an origin stays text, in a box, and the page asks nobody but the node", as
   expect(blocked).toBe("connect-src");
 });
 
-test("a long list is drawn in parts and can be filtered", async () => {
+test("a long list is drawn in parts, and the focus goes to the first row that is added", async () => {
   const visit = await Visit.start(node);
-  const oldest = await visit.grant([FWSSAddPiecesPermission], DAY, "needle.example");
-  for (let i = 0; i < 26; i++) await visit.grant([A], DAY);
+  const oldest = await visit.grant([A], DAY, "needle.example");
+  for (let i = 0; i < 25; i++) await visit.grant([A], DAY);
   await visit.open();
-  await visit.sees("27 live keys");
+  await visit.sees("26 live keys");
   expect(await visit.page.locator(".key").count()).toBe(25);
-  await visit.button("Show more (2 keys left)").click();
+  await visit.button("Show more (1 key left)").click();
   await visit.sees("needle.example", visit.row(oldest));
-  await visit.page.getByLabel("Filter keys").fill(" NEEDLE ");
-  await expect.poll(() => visit.page.locator(".key .address").allInnerTexts()).toEqual([oldest]);
+  expect(await visit.focused()).toContain(oldest);
 });
 
-test("the search for an app's name keeps to a node's log limit, and to a budget", async () => {
+test("the filter finds a key by a short address, a hash or a name, expired or not", async () => {
+  const visit = await Visit.start(node);
+  const named = await visit.grant([FWSSAddPiecesPermission], DAY, "needle.example");
+  const plain = await visit.grant([A], DAY);
+  const expired = await visit.grant([B], -DAY);
+  await visit.open();
+  await visit.sees("needle.example");
+  for (const [typed, found] of [
+    [`${plain.slice(0, 6)}…${plain.slice(-4)}`, [plain]],
+    [`${named.slice(0, 6)}...${named.slice(-4)}`.toUpperCase(), [named]],
+    [`${plain.slice(0, 6)}…${named.slice(-4)}`, []],
+    [FWSSAddPiecesPermission, [named]],
+    [expired, [expired]],
+    [" NEEDLE ", [named]],
+    [`${B.slice(0, 8)}…${B.slice(-6)}`, [expired]],
+    ["addpieces", [named]],
+    [C, []],
+    ["app", [plain, expired]],
+  ]) {
+    await visit.page.getByLabel("Filter keys").fill(typed);
+    const shown = visit.page.locator(".about .address:visible");
+    await expect.poll(() => shown.allInnerTexts(), { message: typed }).toEqual(found);
+    await visit.sees(`Showing ${found.length} of 3 keys.\n`);
+  }
+});
+
+test("the search for apps' names keeps to a log limit and a budget, and the filter says so", async () => {
   const visit = await Visit.start(node);
   const key = await visit.grant([A], DAY, "old.example");
   await node.rpc("anvil_mine", 400);
-  const gateway = await startGateway(node.url);
-  let queries = 0;
-  gateway.script = ({ method, params: [range] }) => {
-    if (method !== "eth_getLogs") return;
-    queries++;
-    if (range.toBlock - range.fromBlock < 10) return;
-    return { error: { code: -32600, message: "eth_getLogs is limited to a 10 block range" } };
-  };
+  await visit.grant([A], DAY, "new.example");
+  const gateway = await startGateway(node.url, { maxLogRange: 10 });
   await visit.open({ rpc: gateway.url });
   await visit.sees("The app's name was not found", visit.row(key));
-  expect(queries).toBe(30);
+  expect(gateway.count("eth_getLogs")).toBeLessThan(45);
+  await visit.page.getByLabel("Filter keys").fill("old.ex");
+  await visit.sees("Showing 0 of 2 keys. The app's name is not known for 1 key");
   await visit.button("Search more logs for the apps' names").click();
+  await visit.sees("Showing 1 of 2 keys.\n");
   await visit.sees("old.example", visit.row(key));
+});
+
+test("a published permission has its name and its service in a browser that never saw it", async () => {
+  const visit = await Visit.start(node, deployStandard(node));
+  const [service, token] = [newAddress(), newAddress()];
+  const texts = [`SetNote(string note)@${service}`, `${token}:transfer(address,uint256)`];
+  const key = await visit.grant(texts.map(toPermission), DAY);
+  await visit.open();
+  await visit.sees(/Unknown permission.*Unknown permission/s, visit.row(key));
+  for (const permission of texts) await publishPermission(node.faucet, { permission });
+  await visit.page.clock.fastForward(20_000);
+  await visit.sees(new RegExp(`SetNote\\s+at ${service}`), visit.row(key));
+  await visit.sees(`Function 0xa9059cbb at ${token}`, visit.row(key));
+
+  const permission = toPermission(texts[0]);
+  await visit.open({ key: newAddress(), expiry: await visit.after(DAY), permission });
+  await visit.sees(new RegExp(`SetNote\\(string note\\)\\s+at ${service}`));
+  expect(await visit.text()).not.toMatch(/unknown permission/i);
 });

@@ -8,7 +8,7 @@ test("the links that scripts/console prints show the example keys and a request"
   const page = await newTab();
   const text = () => page.locator("body").innerText();
   await page.goto(links[0]);
-  await expect.poll(text).toMatch(/with front.*3 live keys.*3 expired keys/s);
+  await expect.poll(text).toMatch(/Standard registry.*3 live keys.*3 expired keys/s);
   await Promise.all([page.waitForEvent("load"), page.goto(links[1])]);
   await expect.poll(text).toContain("An app asks for a key");
 

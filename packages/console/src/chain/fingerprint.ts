@@ -1,7 +1,7 @@
 // Knows a Stylus program by its wasm, whichever tool compressed it.
 import { BrotliDecompress } from "brotli/dec/decode.js";
 import { BrotliInput, BrotliOutput } from "brotli/dec/streams.js";
-import { concatBytes, type Hex, hexToBytes, sha256 } from "viem";
+import { concatBytes, type Hex, hexToBytes, keccak256 } from "viem";
 
 /** A program in one piece, compressed without a dictionary. */
 const PREFIX = "0xeff00000";
@@ -10,8 +10,16 @@ const MAX_WASM_BYTES = 1 << 20;
 const HEADER_BYTES = 8;
 const CUSTOM_SECTION = 0;
 
+/** Each poll brings the same code, which is decompressed only once. */
+let last: { code: Hex; fingerprint: Hex | undefined } | undefined;
+
 /** The fingerprint of an account's code; undefined when that is not a readable program. */
 export function codeFingerprint(code: Hex): Hex | undefined {
+  if (last?.code !== code) last = { code, fingerprint: computeFingerprint(code) };
+  return last.fingerprint;
+}
+
+function computeFingerprint(code: Hex): Hex | undefined {
   if (!code.startsWith(PREFIX)) return undefined;
   try {
     return wasmFingerprint(decompress(hexToBytes(`0x${code.slice(PREFIX.length)}`)));
@@ -20,18 +28,15 @@ export function codeFingerprint(code: Hex): Hex | undefined {
   }
 }
 
-/**
- * A hash of all but the custom sections, which don't run, and which cargo-stylus swaps for its own.
- * It also writes each integer in its shortest form, as the released files do already.
- */
-export function wasmFingerprint(wasm: Uint8Array): Hex {
+/** A hash of all but the custom sections, which don't run, and which cargo-stylus writes afresh. */
+function wasmFingerprint(wasm: Uint8Array): Hex {
   const kept = [wasm.subarray(0, HEADER_BYTES)];
   for (let start = HEADER_BYTES; start < wasm.length; ) {
     const end = sectionEnd(wasm, start);
     if (wasm[start] !== CUSTOM_SECTION) kept.push(wasm.subarray(start, end));
     start = end;
   }
-  return sha256(concatBytes(kept));
+  return keccak256(concatBytes(kept));
 }
 
 /** A section is its id, its size as LEB128, then that many bytes. */

@@ -1,71 +1,103 @@
-// One reading of the chain: the registry's state, the time, and a wallet's keys.
+// Keeps the registry's state and the wallet's holdings fresh, and says when they can't be trusted.
+import { useEffect, useMemo, useState } from "preact/hooks";
 import {
-  getChainTime,
   getRegistryStatus,
-  listSessionKeys,
-  patient,
-  RegistryError,
+  type LoginRequest,
   type RegistryStatus,
-  type SessionKeyGrants,
+  watchRead,
 } from "session-key-viem";
-import type { Address, Client, Hash } from "viem";
-import { getBlock, getChainId } from "viem/actions";
-import { Explained } from "../problems.js";
-import { chainName } from "../settings.js";
-import { type Code, judgeCode } from "./code.js";
+import type { Address } from "viem";
+import { explainRead, NODE_BEHIND, type Problem } from "../problems.js";
+import { codeFingerprint } from "./fingerprint.js";
+import { highestBlock, noteBlock } from "./highest-block.js";
+import { type Holdings, readHoldings } from "./holdings.js";
+import type { Source } from "./source.js";
 
-/** Short, as the next poll tries again anyway, and a failure should show soon. */
-const PATIENCE = { timeout: 2_000 };
+const POLL_MS = 3_000;
 
-export interface Registry {
-  status: RegistryStatus;
-  code: Code;
-  /** The chain's time, and the browser's `Date.now()` just before it was asked for. */
-  clock: { time: bigint; askedAt: number };
+export interface Reading {
+  /** The last that were read, however old. */
+  registry?: RegistryStatus | undefined;
+  holdings?: Holdings | undefined;
+  problem?: Problem | undefined;
+  /** Whether the chain still holds `holdings`. Without it, no view says what a key can do. */
+  isCurrent: boolean;
+  /** The chain's time. Undefined unless the reading is current and the node has a clock. */
+  now?: bigint | undefined;
+  /** Distrusts all that was read before a block that the wallet has shown, and reads again. */
+  catchUp: (blockNumber: bigint) => void;
 }
 
-export interface Listing {
-  blockNumber: bigint;
-  blockHash: Hash;
-  /** The chain's time when the keys were read. */
-  timestamp: bigint;
-  keys: readonly SessionKeyGrants[];
+export function useReading(
+  source: Source | undefined,
+  address: Address | undefined,
+  request: LoginRequest | undefined,
+): Reading {
+  const [, redraw] = useState({});
+  const follower = useMemo(
+    () => source && follow(source, address, request, () => redraw({})),
+    [source, address, request],
+  );
+  useEffect(() => follower?.stop, [follower]);
+  useEffect(() => {
+    // Time passes between polls too.
+    const timer = setInterval(() => redraw({}), 1_000);
+    return () => clearInterval(timer);
+  }, []);
+  return follower?.reading() ?? { isCurrent: false, catchUp() {} };
 }
 
-export async function readRegistry(client: Client): Promise<Registry> {
-  const chainId = await getChainId(patient(client, PATIENCE));
-  if (chainId !== client.chain?.id) {
-    throw new Explained({
-      title: "The node is on another chain",
-      advice: `It serves ${chainName(chainId)}, not ${client.chain?.name}. Change the node or the chain.`,
-    });
-  }
-  const askedAt = Date.now();
-  const [status, time] = await Promise.all([
-    getRegistryStatus(client, PATIENCE),
-    getChainTime(client, PATIENCE),
-  ]);
-  return { status, code: judgeCode(status), clock: { time, askedAt } };
-}
-
-/** The keys at the newest block. One below `floor` could bring a revoked key back, and is refused. */
-export async function readListing(
-  client: Client,
-  address: Address,
-  floor: bigint,
-  last: Listing | undefined,
-): Promise<Listing> {
-  const head = await getBlock(patient(client, PATIENCE));
-  const block = head.number < floor ? await blockAt(client, floor) : head;
-  if (block.hash === last?.blockHash) return last;
-  const blockNumber = block.number;
-  const { keys, timestamp } = await listSessionKeys(client, { ...PATIENCE, address, blockNumber });
-  return { blockNumber, blockHash: block.hash, timestamp, keys };
-}
-
-/** Behind one URL there may be another node that has it. */
-function blockAt(client: Client, blockNumber: bigint): Promise<{ number: bigint; hash: Hash }> {
-  return getBlock(patient(client, PATIENCE), { blockNumber }).catch(() => {
-    throw new RegistryError("NodeBehind", `The node lacks block ${blockNumber}.`);
+function follow(
+  { chainId, client, rpc }: Source,
+  address: Address | undefined,
+  request: LoginRequest | undefined,
+  changed: () => void,
+): { reading: () => Reading; stop: () => void } {
+  // Kept apart from the holdings, since it explains why those can't be read.
+  let registry: RegistryStatus | undefined;
+  let problem: Problem | undefined;
+  // A wallet that lacks a block of the link's node is still read, so that keys can be revoked.
+  const highest = highestBlock(chainId, "either");
+  const watch = watchRead(client, {
+    pollingInterval: POLL_MS,
+    minBlockNumber: rpc ? highest : highestBlock(chainId, "wallet"),
+    everyPoll: true,
+    isPaused: () => document.hidden,
+    async read(at) {
+      registry = await getRegistryStatus(client, { ...at, fingerprint: codeFingerprint });
+      noteBlock(chainId, rpc ? "node" : "wallet", at.blockNumber);
+      return address && readHoldings(client, { ...at, address }, registry, request);
+    },
+    async onChange() {
+      const { error } = watch;
+      changed();
+      const explained = error === undefined ? undefined : await explainRead(error, rpc, !!registry);
+      if (error === watch.error) problem = explained;
+      changed();
+    },
   });
+  const refresh = (): unknown => document.hidden || watch.refresh();
+  document.addEventListener("visibilitychange", refresh);
+
+  function catchUp(blockNumber: bigint): void {
+    noteBlock(chainId, "wallet", blockNumber);
+    void watch.refresh(blockNumber);
+    changed();
+  }
+
+  return {
+    reading() {
+      const holdings = watch.value;
+      const isBehind = holdings && holdings.blockNumber < highest;
+      const answers = registry?.running || registry?.kind === "front";
+      const isCurrent = watch.isCurrent && answers && !isBehind;
+      const now = isCurrent ? watch.now : undefined;
+      const shown = problem ?? (isBehind ? NODE_BEHIND : undefined);
+      return { registry, holdings, problem: shown, isCurrent, now, catchUp };
+    },
+    stop() {
+      watch.stop();
+      document.removeEventListener("visibilitychange", refresh);
+    },
+  };
 }

@@ -1,50 +1,61 @@
-// Puts the page together, and chooses between the form, a request and the list of keys.
+// Puts the page together, and chooses between the welcome, a request and the list of keys.
 import type { JSX } from "preact";
 import { useMemo, useState } from "preact/hooks";
-import { useReading } from "../chain/polling.js";
+import { useNames } from "../chain/names.js";
+import { useReading } from "../chain/reading.js";
 import { chooseSource } from "../chain/source.js";
-import type { Settings } from "../settings.js";
+import { LOCKED, NO_REGISTRY } from "../problems.js";
+import { type Opened, standardSettings } from "../settings.js";
 import { useWallets } from "../wallets.js";
 import { ConnectDialog } from "./connect.js";
 import { Header } from "./header.js";
 import { KeysView } from "./keys.js";
 import { Notices } from "./notices.js";
-import { Dialog, ProblemNotice } from "./parts.js";
+import { ProblemNotice } from "./parts.js";
 import { RequestView } from "./request.js";
 import type { Scene } from "./scene.js";
 import { SettingsForm } from "./settings-form.js";
+import { Welcome } from "./welcome.js";
 
-export function App(props: {
-  settings: Settings | undefined;
-  badLink: string | undefined;
-}): JSX.Element {
-  const { settings, badLink } = props;
+export function App({ linked, badLink }: Opened): JSX.Element {
   const wallets = useWallets();
   const { connection } = wallets;
+  const chainId = badLink ? undefined : connection?.chainId;
+  const settings = useMemo(
+    () => linked ?? (chainId === undefined ? undefined : standardSettings(chainId)),
+    [linked, chainId],
+  );
   const source = useMemo(
     () => settings && chooseSource(settings, connection),
     [settings, connection],
   );
   const wallet = settings?.address ?? connection?.account;
-  const reading = useReading(source, wallet);
+  const reading = useReading(source, wallet, settings?.request);
+  const describe = useNames(source?.client, reading.holdings, settings?.request);
   const [dialog, setDialog] = useState<"connect" | "settings">();
   const close = (): void => setDialog(undefined);
   const connect = (): void => setDialog("connect");
-  const scene: Scene | undefined = settings && {
-    settings,
-    connection,
-    source,
-    wallet,
-    reading,
-    writer: wallet === connection?.account ? source?.writer : undefined,
-    connect,
-    changeSettings: () => setDialog("settings"),
-  };
+  const lacksStandard = !linked && reading.problem === NO_REGISTRY;
+  const canSend = wallet === connection?.account && connection?.chainId === settings?.chainId;
+  const scene: Scene | undefined =
+    settings && !lacksStandard
+      ? {
+          ...{ settings, connection, source, wallet, reading, describe, connect },
+          place: `${settings.chainId}/${settings.contractAddress}/${wallet}`,
+          sender: canSend ? connection : undefined,
+          changeSettings: () => setDialog("settings"),
+        }
+      : undefined;
   return (
     <>
       <Header scene={scene} wallets={wallets} connect={connect} />
-      <main tabIndex={-1} class={scene && !settings?.request ? undefined : "narrow"}>
-        {scene ? <Content scene={scene} /> : <Welcome badLink={badLink} />}
+      <main class={scene && !settings?.request ? undefined : "narrow"}>
+        {wallets.isLocked && <ProblemNotice problem={LOCKED} tone="warn" />}
+        {scene ? (
+          <Content scene={scene} />
+        ) : (
+          <Welcome key={chainId} {...{ badLink, connect }} chainWithout={chainId} />
+        )}
       </main>
       <footer>
         <small>
@@ -53,11 +64,7 @@ export function App(props: {
         </small>
       </footer>
       {dialog === "connect" && <ConnectDialog wallets={wallets} onClose={close} />}
-      {dialog === "settings" && (
-        <Dialog title="Settings" onClose={close}>
-          <SettingsForm settings={settings} onCancel={close} />
-        </Dialog>
-      )}
+      {dialog === "settings" && <SettingsForm given={settings} onClose={close} />}
     </>
   );
 }
@@ -74,25 +81,6 @@ function Content({ scene }: { scene: Scene }): JSX.Element {
       ) : (
         <KeysView key={key} scene={scene} />
       )}
-    </>
-  );
-}
-
-function Welcome({ badLink }: { badLink: string | undefined }): JSX.Element {
-  const advice = "Ask for a new link, or fill in the form.";
-  return (
-    <>
-      {badLink && (
-        <ProblemNotice problem={{ title: "This link can't be read", advice, detail: badLink }} />
-      )}
-      <section class="card stack">
-        <h1>See which keys can act for your wallet</h1>
-        <p class="muted">
-          A session key lets an app act for your wallet, with the permissions that you gave it,
-          until it expires. Name a registry to see your keys there and to revoke them.
-        </p>
-        <SettingsForm settings={undefined} />
-      </section>
     </>
   );
 }

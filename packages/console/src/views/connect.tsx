@@ -5,7 +5,8 @@ import { explainWallet, type Problem } from "../problems.js";
 import { chainName } from "../settings.js";
 import { clip } from "../text.js";
 import type { Announced, Wallets } from "../wallets.js";
-import { Dialog, FullAddress, Notice, ProblemNotice } from "./parts.js";
+import { Dialog } from "./dialog.js";
+import { Button, FullAddress, Notice, ProblemNotice } from "./parts.js";
 
 export function ConnectDialog(props: { wallets: Wallets; onClose: () => void }): JSX.Element {
   const { wallets, onClose } = props;
@@ -22,8 +23,23 @@ export function ConnectDialog(props: { wallets: Wallets; onClose: () => void }):
     onClose();
   }
 
+  const outcome =
+    state === "waiting" ? (
+      <Notice tone="info" title="Confirm in your wallet" />
+    ) : (
+      state && <ProblemNotice problem={state} />
+    );
+  const buttons = (
+    <>
+      {connection && <Button onPress={disconnect}>Disconnect</Button>}
+      <Button onPress={onClose}>Close</Button>
+    </>
+  );
   return (
-    <Dialog title={connection ? "Your wallet" : "Connect a wallet"} onClose={onClose}>
+    <Dialog
+      title={connection ? "Your wallet" : "Connect a wallet"}
+      {...{ outcome, buttons, onClose }}
+    >
       {connection ? (
         <p>
           <FullAddress address={connection.account} />
@@ -43,25 +59,13 @@ export function ConnectDialog(props: { wallets: Wallets; onClose: () => void }):
       {wallets.announced
         .filter(({ provider }) => provider !== connection?.provider)
         .map((wallet) => (
-          <button type="button" key={wallet.info.uuid} onClick={() => connect(wallet)}>
+          <Button key={wallet.info.uuid} onPress={() => connect(wallet)}>
             {/^data:image\//.test(wallet.info.icon) && (
               <img src={wallet.info.icon} alt="" width={22} height={22} />
             )}
             <bdi>{clip(wallet.info.name, 30)}</bdi>
-          </button>
+          </Button>
         ))}
-      {state === "waiting" && <Notice tone="info" title="Confirm in your wallet" />}
-      {typeof state === "object" && <ProblemNotice problem={state} />}
-      <div class="actions">
-        {connection && (
-          <button type="button" onClick={disconnect}>
-            Disconnect
-          </button>
-        )}
-        <button type="button" onClick={onClose}>
-          Close
-        </button>
-      </div>
     </Dialog>
   );
 }

@@ -1,9 +1,9 @@
-// The connected wallet, and the chain, node and registry, which stay in view.
+// The connected wallet, and the chain, node and registry that the page reads.
 import type { JSX } from "preact";
 import { chainName } from "../settings.js";
 import { shortHex } from "../text.js";
 import type { Wallets } from "../wallets.js";
-import { Badge, FullAddress } from "./parts.js";
+import { Badge, Button, FullAddress } from "./parts.js";
 import type { Scene } from "./scene.js";
 
 export function Header(props: {
@@ -24,9 +24,9 @@ export function Header(props: {
           </svg>
           Session keys
         </span>
-        <button type="button" class={connection ? undefined : "primary"} onClick={props.connect}>
+        <Button kind={connection ? undefined : "primary"} onPress={props.connect}>
           {connection ? <code>{shortHex(connection.account)}</code> : "Connect wallet"}
-        </button>
+        </Button>
       </div>
       {props.scene && <Context scene={props.scene} />}
     </header>
@@ -68,13 +68,13 @@ function Host({ rpc }: { rpc: string }): JSX.Element {
 }
 
 function Verdict({ scene }: { scene: Scene }): JSX.Element {
-  const code = scene.reading.registry?.code;
-  if (!code) return <Badge tone="info">Not checked</Badge>;
-  if (!code.release) return <Badge tone="bad">Unknown code</Badge>;
-  const what = `${code.release}${code.front ? " with front" : ""}`;
-  return scene.source?.rpc ? (
-    <Badge tone="info">{what}, says the node</Badge>
-  ) : (
-    <Badge tone="good">{what}</Badge>
-  );
+  const { registry } = scene.reading;
+  if (!registry) return <Badge tone="info">Not checked</Badge>;
+  const { release } = registry;
+  if (!release) return <Badge tone="bad">Unknown code</Badge>;
+  const what = registry.isStandard
+    ? `Standard registry, ${release}`
+    : `Release ${release}${registry.kind === "front" ? " with front" : ""}`;
+  if (scene.source?.rpc) return <Badge tone="info">{what}, says the node</Badge>;
+  return <Badge tone={registry.isStandard ? "good" : "info"}>{what}</Badge>;
 }

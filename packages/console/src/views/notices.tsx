@@ -2,10 +2,11 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 import { numberToHex } from "viem";
-import { explainWallet, type Problem } from "../problems.js";
+import { forgetBlocks } from "../chain/highest-block.js";
+import { explainWallet, NODE_BEHIND, PROGRAM_STOPPED, type Problem } from "../problems.js";
 import { chainName, showKeys } from "../settings.js";
 import type { Connection } from "../wallets.js";
-import { FullAddress, Notice, ProblemNotice } from "./parts.js";
+import { Button, FullAddress, Notice, ProblemNotice } from "./parts.js";
 import type { Scene } from "./scene.js";
 
 export function Notices({ scene }: { scene: Scene }): JSX.Element {
@@ -19,8 +20,20 @@ export function Notices({ scene }: { scene: Scene }): JSX.Element {
       {connection && connection.account !== scene.wallet && (
         <OtherWallet scene={scene} connection={connection} />
       )}
-      {problem && <ProblemNotice problem={problem} />}
-      {registry && !registry.code.release && (
+      {problem === NODE_BEHIND ? (
+        <Behind chainId={settings.chainId} />
+      ) : (
+        problem && problem !== PROGRAM_STOPPED && <ProblemNotice problem={problem} />
+      )}
+      {registry?.release && !registry.isStandard && (
+        <Notice tone="info" title="This is not the standard registry">
+          <p>
+            Its code is ours, but whoever deployed it could have set its storage, and so have given
+            keys that no list shows. Check its address with the service.
+          </p>
+        </Notice>
+      )}
+      {registry && !registry.release && (
         <Notice tone="bad" title="This registry's code is not ours">
           <p>
             It is no release that this page knows. What it reports may be false, and a transaction
@@ -28,7 +41,7 @@ export function Notices({ scene }: { scene: Scene }): JSX.Element {
           </p>
         </Notice>
       )}
-      {registry && !registry.status.running && <Stopped front={registry.status.kind === "front"} />}
+      {registry?.running === false && <Stopped front={registry.kind === "front"} />}
     </>
   );
 }
@@ -51,9 +64,7 @@ function OtherChain(props: { connection: Connection; chainId: number }): JSX.Ele
           It is on {chainName(props.connection.chainId)}, and this registry is on{" "}
           {chainName(props.chainId)}. Nothing can be approved or revoked until you switch.
         </p>
-        <button type="button" onClick={switchChain}>
-          Switch chain
-        </button>
+        <Button onPress={switchChain}>Switch chain</Button>
       </Notice>
       {problem && <ProblemNotice problem={problem} />}
     </>
@@ -73,17 +84,24 @@ function OtherWallet(props: { scene: Scene; connection: Connection }): JSX.Eleme
         To {settings.request ? "approve" : "revoke"}, choose the account shown below in your wallet.
       </p>
       {!settings.request && (
-        <button type="button" onClick={() => showKeys({ ...settings, address: undefined })}>
-          Show my keys
-        </button>
+        <Button onPress={() => showKeys({ ...settings, address: undefined })}>Show my keys</Button>
       )}
+    </Notice>
+  );
+}
+
+function Behind({ chainId }: { chainId: number }): JSX.Element {
+  return (
+    <Notice tone="bad" title={NODE_BEHIND.title}>
+      <p>{NODE_BEHIND.advice} The page waits for it.</p>
+      <Button onPress={() => forgetBlocks(chainId)}>The chain was reset: start afresh</Button>
     </Notice>
   );
 }
 
 function Stopped({ front }: { front: boolean }): JSX.Element {
   return (
-    <Notice tone={front ? "warn" : "bad"} title="The registry's program is stopped">
+    <Notice tone={front ? "warn" : "bad"} title={PROGRAM_STOPPED.title}>
       <p>
         {front
           ? "Services still check keys through the front, and you can still revoke them, with one transaction for each key. No key can be approved"

@@ -1,6 +1,6 @@
 // Small pieces that every view uses.
 import type { ComponentChildren, JSX } from "preact";
-import { useId, useLayoutEffect, useRef } from "preact/hooks";
+import { useEffect, useRef } from "preact/hooks";
 import type { Address } from "viem";
 import type { Problem } from "../problems.js";
 import { clip } from "../text.js";
@@ -20,6 +20,17 @@ export function FullAddress(props: { address: Address }): JSX.Element {
 
 export function Badge(props: { tone: Tone; children: ComponentChildren }): JSX.Element {
   return <span class={`badge ${props.tone}`}>{props.children}</span>;
+}
+
+export function KeyState({
+  expiry,
+  now,
+}: {
+  expiry: bigint;
+  now: bigint | undefined;
+}): JSX.Element {
+  if (now === undefined) return <Badge tone="warn">Unknown</Badge>;
+  return expiry >= now ? <Badge tone="good">Live</Badge> : <Badge tone="info">Expired</Badge>;
 }
 
 /** Without `now`, the date alone: the page does not guess how much time is left. */
@@ -45,10 +56,10 @@ export function Notice(props: {
   );
 }
 
-export function ProblemNotice(props: { problem: Problem }): JSX.Element {
+export function ProblemNotice(props: { problem: Problem; tone?: Tone }): JSX.Element {
   const { title, advice, detail } = props.problem;
   return (
-    <Notice tone="bad" title={title}>
+    <Notice tone={props.tone ?? "bad"} title={title}>
       <p>{advice}</p>
       {detail && (
         <p>
@@ -76,32 +87,39 @@ export function Check(props: {
   );
 }
 
-/** A modal dialog. The browser holds the focus inside it, and closes it on Escape. */
-export function Dialog(props: {
-  title: string;
-  onClose: () => void;
+/**
+ * A button that is off keeps the focus, which a disabled one would drop. The second click of a
+ * double click is ignored, since by then another button may be under the finger.
+ */
+export function Button(props: {
+  kind?: "primary" | "destructive" | "danger" | "quiet" | undefined;
+  label?: string;
+  isOff?: boolean | undefined;
+  onPress: () => void;
   children: ComponentChildren;
 }): JSX.Element {
-  const dialog = useRef<HTMLDialogElement>(null);
-  const heading = useId();
-  useLayoutEffect(() => {
-    const opener = document.activeElement;
-    dialog.current?.showModal();
-    // The opener may be the button of a key that is gone now.
-    return () =>
-      queueMicrotask(() => {
-        const target = opener?.isConnected ? opener : document.querySelector("main");
-        if (target instanceof HTMLElement) target.focus();
-      });
-  }, []);
   return (
-    <dialog ref={dialog} aria-labelledby={heading} onClose={props.onClose}>
-      <div class="stack">
-        <h2 id={heading} tabIndex={-1} autofocus>
-          {props.title}
-        </h2>
-        {props.children}
-      </div>
-    </dialog>
+    <button
+      type="button"
+      class={props.kind}
+      aria-label={props.label}
+      aria-disabled={props.isOff || undefined}
+      onClick={(event) => props.isOff || event.detail > 1 || props.onPress()}
+    >
+      {props.children}
+    </button>
+  );
+}
+
+/** Scrolls to its content whenever `when` changes. */
+export function InView(props: { when: unknown; children: ComponentChildren }): JSX.Element {
+  const box = useRef<HTMLDivElement>(null);
+  useEffect(() => {
+    if (box.current?.hasChildNodes()) box.current.scrollIntoView({ block: "nearest" });
+  }, [props.when]);
+  return (
+    <div class="outcome" aria-live="polite" ref={box}>
+      {props.children}
+    </div>
   );
 }

@@ -1,10 +1,11 @@
 // The two ways to give less than is asked: fewer permissions, and less time.
 import type { JSX } from "preact";
-import { useId, useState } from "preact/hooks";
-import { permissionName, type RequestedPermission } from "session-key-viem";
-import type { Hex } from "viem";
+import { useId } from "preact/hooks";
+import type { LoginRequest, Permission } from "session-key-viem";
 import { DAY, expiryAsDate, expiryInWords, HOUR } from "../time.js";
-import { Badge, Check, Claim } from "./parts.js";
+import { Check } from "./parts.js";
+import { PermissionName } from "./permissions.js";
+import type { Scene } from "./scene.js";
 
 const SHORTER = new Map([
   ["1 hour", HOUR],
@@ -13,12 +14,30 @@ const SHORTER = new Map([
   ["30 days", 30n * DAY],
 ]);
 
+/** The choice of time, as the controls have it. A length stays a length until it is approved. */
+export interface Term {
+  /** `asked`, `typed`, or one of the shorter lengths. */
+  option: string;
+  typed: string;
+}
+
+/** Undefined while the typed time is unfinished, or later than the one asked for. */
+export function expiryOf({ option, typed }: Term, asked: bigint, now: bigint): bigint | undefined {
+  if (option === "typed") {
+    const seconds = Math.floor(new Date(typed).getTime() / 1000);
+    return Number.isFinite(seconds) && seconds <= asked ? BigInt(seconds) : undefined;
+  }
+  const length = SHORTER.get(option);
+  return length && now + length < asked ? now + length : asked;
+}
+
 export function PermissionChoice(props: {
-  asked: readonly RequestedPermission[];
-  unticked: ReadonlySet<Hex>;
-  onChange: (unticked: ReadonlySet<Hex>) => void;
+  scene: Scene;
+  request: LoginRequest;
+  unticked: ReadonlySet<Permission>;
+  onChange: (unticked: ReadonlySet<Permission>) => void;
 }): JSX.Element {
-  function set(permission: Hex, ticked: boolean): void {
+  function set(permission: Permission, ticked: boolean): void {
     const unticked = new Set(props.unticked);
     if (ticked) unticked.delete(permission);
     else unticked.add(permission);
@@ -28,78 +47,40 @@ export function PermissionChoice(props: {
   return (
     <fieldset>
       <legend>Permissions</legend>
-      {props.asked.map((asked) => (
+      {props.request.permissions.map(({ permission, nameRejected }) => (
         <Check
-          key={asked.permission}
-          checked={!props.unticked.has(asked.permission)}
-          onChange={(ticked) => set(asked.permission, ticked)}
+          key={permission}
+          checked={!props.unticked.has(permission)}
+          onChange={(ticked) => set(permission, ticked)}
         >
-          <Described asked={asked} />
-          <small>
-            <code>{asked.permission}</code>
-          </small>
+          <PermissionName scene={props.scene} permission={permission} inFull />
+          {nameRejected && <small>The link gave a name that does not hash to it.</small>}
         </Check>
       ))}
     </fieldset>
   );
 }
 
-function Described({ asked }: { asked: RequestedPermission }): JSX.Element {
-  const known = permissionName(asked.permission);
-  if (known) {
-    return (
-      <>
-        {known} <span class="muted">at the Filecoin Warm Storage Service</span>
-      </>
-    );
-  }
-  // The whole preimage, since a short name could be that of a permission the page knows.
-  if (asked.preimage) {
-    return (
-      <>
-        <Badge tone="warn">Unknown permission</Badge> <Claim text={asked.preimage} limit={1000} />
-        <small>The link describes it so, and that text does hash to the permission.</small>
-      </>
-    );
-  }
-  return (
-    <>
-      <Badge tone="warn">Unknown permission</Badge>
-      {asked.nameRejected && <small>The link gave a name that does not hash to it.</small>}
-    </>
-  );
-}
-
-/** `chosen` is undefined while the typed time is unfinished or later than the one asked for. */
 export function ExpiryChoice(props: {
   asked: bigint;
-  chosen: bigint | undefined;
+  term: Term;
   now: bigint;
-  onChange: (expiry: bigint | undefined) => void;
+  onChange: (term: Term) => void;
 }): JSX.Element {
-  const { asked, chosen, now, onChange } = props;
-  const [option, setOption] = useState("asked");
+  const { asked, term, now, onChange } = props;
+  const chosen = expiryOf(term, asked, now);
   const id = useId();
-
-  function pick(value: string): void {
-    setOption(value);
-    const length = SHORTER.get(value);
-    if (value === "typed") onChange(undefined);
-    else onChange(length && now + length < asked ? now + length : asked);
-  }
-
-  function type(value: string): void {
-    const seconds = Math.floor(new Date(value).getTime() / 1000);
-    onChange(Number.isFinite(seconds) && seconds <= asked ? BigInt(seconds) : undefined);
-  }
-
   return (
     <div class="field">
       <label for={id}>Expiry</label>
-      <select id={id} value={option} onChange={(event) => pick(event.currentTarget.value)}>
+      <select
+        id={id}
+        value={term.option}
+        onChange={(event) => onChange({ ...term, option: event.currentTarget.value })}
+      >
         <option value="asked">As asked: {expiryInWords(asked, now).toLowerCase()}</option>
         {[...SHORTER]
-          .filter(([label, length]) => now + length < asked || label === option)
+          .filter(([label, length]) => now + length < asked || label === term.option)
           .map(([label]) => (
             <option key={label} value={label}>
               Shorten to {label}
@@ -107,11 +88,12 @@ export function ExpiryChoice(props: {
           ))}
         <option value="typed">Shorten to a time of my own</option>
       </select>
-      {option === "typed" && (
+      {term.option === "typed" && (
         <input
           type="datetime-local"
           aria-label="Your own expiry"
-          onInput={(event) => type(event.currentTarget.value)}
+          defaultValue={term.typed}
+          onInput={(event) => onChange({ ...term, typed: event.currentTarget.value })}
         />
       )}
       {chosen !== undefined && <small>{expiryAsDate(chosen)}</small>}

@@ -1,108 +1,118 @@
 // An app's request for a key: what is asked, what the wallet's owner leaves of it, and the login.
 import type { JSX } from "preact";
-import { useState } from "preact/hooks";
-import { type AccountClient, type LoginRequest, login } from "session-key-viem";
-import type { Hex } from "viem";
-import { minedIn } from "../chain/receipts.js";
-import { keepName } from "../names.js";
-import { explainWallet, type Problem } from "../problems.js";
-import { showKeys } from "../settings.js";
+import { useEffect, useState } from "preact/hooks";
+import { type LoginRequest, loginSync, type Permission } from "session-key-viem";
+import { type Answer, heldAnswer, isHeld, noteAnswer } from "../answers.js";
+import { keepNames } from "../chain/names.js";
+import { useWriting } from "../chain/writing.js";
 import { count } from "../text.js";
-import { expiryAsDate } from "../time.js";
-import { Check, Claim, FullAddress, Notice, ProblemNotice } from "./parts.js";
-import { ExpiryChoice, PermissionChoice } from "./request-choices.js";
-import { obstacle, Warnings } from "./request-warnings.js";
+import { Button, Check, Claim, FullAddress, InView } from "./parts.js";
+import { ExpiryChoice, expiryOf, PermissionChoice, type Term } from "./request-choices.js";
+import { Answered, Declined } from "./request-outcome.js";
+import { obstacle, risksOf, Warnings } from "./request-warnings.js";
 import type { Scene } from "./scene.js";
+import { isBusy, WritingNotice } from "./writing-notice.js";
 
 export function RequestView(props: { scene: Scene; request: LoginRequest }): JSX.Element {
   const { scene, request } = props;
-  const { writer, reading } = scene;
-  const [unticked, setUnticked] = useState<ReadonlySet<Hex>>(new Set());
-  const [expiry, setExpiry] = useState<bigint | undefined>(request.expiry);
-  const [trustedBy, setTrustedBy] = useState<AccountClient>();
-  const [stage, setStage] = useState<"asking" | "confirming" | "mining" | "done">("asking");
-  const [problem, setProblem] = useState<Problem>();
-  const permissions = request.permissions.filter(({ permission }) => !unticked.has(permission));
+  const { place, reading } = scene;
+  const writing = useWriting(scene.settings, scene.sender);
+  const [unticked, setUnticked] = useState<ReadonlySet<Permission>>(new Set());
+  const [term, setTerm] = useState<Term>({ option: "asked", typed: "" });
+  // What the owner did here counts only for the wallet that was shown then.
+  const [done, setDone] = useState<Done>({ place });
+  const { sent, accepted = [], turn } = done.place === place ? done : ({} as Partial<Done>);
+  const note = (change: Partial<Done>): void =>
+    setDone({ ...(done.place === place && done), ...change, place });
+
+  const grants = reading.holdings?.requested?.grants ?? {};
+  const approved = sent && isHeld(sent, grants) ? sent : undefined;
+  useEffect(() => approved && writing.stop(), [approved]);
+  const answer = approved ?? (turn ? undefined : heldAnswer(place, request, grants));
+  const reopen = (): void => note({ sent: undefined, turn: "reopened" });
+  if (answer) return <Answered {...{ scene, request, answer, reopen }} isNew={answer === sent} />;
+  if (turn === "declined") return <Declined {...{ scene, reopen }} />;
+
   // Only for showing: approval waits for the chain's own time.
   const now = reading.now ?? BigInt(Math.floor(Date.now() / 1000));
-  const grant = { ...request, permissions, expiry: expiry ?? request.expiry };
-  const foreign = writer && reading.registry && !reading.registry.code.release;
+  const expiry = expiryOf(term, request.expiry, now);
+  const permissions = request.permissions
+    .map(({ permission }) => permission)
+    .filter((permission) => !unticked.has(permission));
+  const choice = { permissions, expiry: expiry ?? request.expiry };
+  const risks = risksOf(scene);
+  const busy = isBusy(writing, reading);
   const hindrance =
     (expiry === undefined && "Choose a time that is no later than the one asked for.") ||
-    obstacle(scene, grant, now) ||
-    (foreign && trustedBy !== writer && "Confirm above that you trust this registry.");
+    obstacle(scene, choice, now) ||
+    (risks.some((risk) => !accepted.includes(risk)) && "To approve, tick the box above.");
 
-  async function approve(writer: AccountClient): Promise<void> {
-    setProblem(undefined);
-    setStage("confirming");
-    try {
-      const hash = await login(writer, {
-        sessionKeyAddress: grant.sessionKeyAddress,
-        permissions: permissions.map(({ permission }) => permission),
-        expiry: grant.expiry,
-        origin: grant.origin ?? "",
-      });
-      setStage("mining");
-      reading.catchUp(await minedIn(writer, hash));
-      for (const { permission, name } of permissions) if (name) keepName(permission, name);
-      setStage("done");
-    } catch (error) {
-      setProblem(explainWallet(error));
-      setStage("asking");
-    }
+  function approve(): void {
+    note({ sent: choice });
+    noteAnswer(place, request, choice);
+    keepNames(request);
+    writing.start(async (client, options) => {
+      const { sessionKeyAddress, origin = "" } = request;
+      // The page has given its own warning of a revoked key.
+      const login = { ...choice, sessionKeyAddress, origin, onWarning() {} };
+      const { receipt } = await loginSync(client, { ...options, ...login });
+      reading.catchUp(receipt.blockNumber);
+    });
   }
 
-  if (stage === "done") return <Approved scene={scene} grant={grant} />;
   return (
     <section class="card stack">
-      <h1>An app asks for a key that can act for your wallet</h1>
+      <h1 tabIndex={-1}>An app asks for a key that can act for your wallet</h1>
       <Parties scene={scene} request={request} />
-      <fieldset class="stack" disabled={stage !== "asking"}>
-        <PermissionChoice asked={request.permissions} unticked={unticked} onChange={setUnticked} />
-        <ExpiryChoice asked={request.expiry} chosen={expiry} now={now} onChange={setExpiry} />
-        <Warnings scene={scene} grant={grant} now={now} />
-        {foreign && (
+      <fieldset class="stack" disabled={busy}>
+        <PermissionChoice {...{ scene, request, unticked }} onChange={setUnticked} />
+        <ExpiryChoice {...{ term, now }} asked={request.expiry} onChange={setTerm} />
+        <Warnings {...{ scene, request, choice, now }} />
+        {risks.map((risk) => (
           <Check
-            checked={trustedBy === writer}
-            onChange={(on) => setTrustedBy(on ? writer : undefined)}
+            key={risk}
+            checked={accepted.includes(risk)}
+            onChange={(on) =>
+              note({ accepted: on ? [...accepted, risk] : accepted.filter((one) => one !== risk) })
+            }
           >
-            This registry's code is unknown to the page. I have checked its address and trust it.
+            {risk}
           </Check>
-        )}
+        ))}
       </fieldset>
-      {problem && <ProblemNotice problem={problem} />}
-      {stage === "confirming" && <Notice tone="info" title="Confirm in your wallet" />}
-      {stage === "mining" && <Notice tone="info" title="Waiting for the chain" />}
-      {stage === "asking" && (
-        <p class="muted" role="status">
-          {hindrance || "Approving sends one transaction, which moves no ether besides its fee."}
-        </p>
-      )}
+      <p class="muted" role="status">
+        {(!busy && hindrance) ||
+          "Approving sends one transaction, which moves no ether besides its fee."}
+      </p>
       <div class="actions">
-        <button
-          type="button"
-          disabled={stage !== "asking"}
-          onClick={() => showKeys(scene.settings)}
-        >
+        <Button isOff={busy} onPress={() => note({ turn: "declined" })}>
           Decline
-        </button>
-        {scene.connection ? (
-          <button
-            type="button"
-            class="primary"
-            disabled={Boolean(hindrance) || stage !== "asking"}
-            onClick={() => writer && approve(writer)}
-          >
-            Approve {count(permissions.length, "permission")}
-          </button>
-        ) : (
-          <button type="button" class="primary" onClick={scene.connect}>
-            Connect to approve
-          </button>
-        )}
+        </Button>
+        <Button
+          kind="primary"
+          isOff={scene.connection && (Boolean(hindrance) || busy)}
+          onPress={scene.connection ? approve : scene.connect}
+        >
+          {scene.connection
+            ? `Approve ${count(permissions.length, "permission")}`
+            : "Connect to approve"}
+        </Button>
       </div>
+      <InView when={writing.problem ?? writing.stage}>
+        <WritingNotice scene={scene} writing={writing} />
+      </InView>
     </section>
   );
+}
+
+/** What the owner has done on the page since it was loaded. */
+interface Done {
+  place: string;
+  /** What the wallet was last asked to send. Whether it did is for the chain to say. */
+  sent?: Answer | undefined;
+  /** The risks that were ticked. */
+  accepted?: readonly string[];
+  turn?: "declined" | "reopened";
 }
 
 function Parties({ scene, request }: { scene: Scene; request: LoginRequest }): JSX.Element {
@@ -128,24 +138,5 @@ function Parties({ scene, request }: { scene: Scene; request: LoginRequest }): J
         </dd>
       </div>
     </dl>
-  );
-}
-
-function Approved({ scene, grant }: { scene: Scene; grant: LoginRequest }): JSX.Element {
-  return (
-    <section class="card stack">
-      <Notice tone="good" title="Approved">
-        <p>
-          The key <FullAddress address={grant.sessionKeyAddress} /> was given{" "}
-          {count(grant.permissions.length, "permission")}. You can go back to the app.
-        </p>
-        <p>Expiry: {expiryAsDate(grant.expiry)}</p>
-      </Notice>
-      <div class="actions">
-        <button type="button" class="primary" onClick={() => showKeys(scene.settings)}>
-          Show my keys
-        </button>
-      </div>
-    </section>
   );
 }

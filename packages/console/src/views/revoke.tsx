@@ -1,177 +1,151 @@
-// Shows what a revocation will do, then sends exactly that.
+// Revokes one key, the expired ones or all. Before, during and after, it draws the wallet's list as
+// the chain has it. The transactions are worked out only when the owner confirms.
 import type { JSX } from "preact";
-import { useEffect, useMemo, useState } from "preact/hooks";
-import {
-  type AccountClient,
-  planRevocation,
-  type RevocationPlan,
-  sendRevocation,
-} from "session-key-viem";
+import { useState } from "preact/hooks";
+import { planRevocation, type SessionKeyGrants, sendRevocation } from "session-key-viem";
 import type { Address } from "viem";
-import { minedIn } from "../chain/receipts.js";
-import { explainRead, explainWallet, type Problem } from "../problems.js";
+import { highestBlock } from "../chain/highest-block.js";
+import type { KeyList } from "../chain/holdings.js";
+import { useWriting } from "../chain/writing.js";
+import { type Goal, isFinished, keepGoal, type Progress, progressOf } from "../revocations.js";
 import { count } from "../text.js";
-import { expiryInWords } from "../time.js";
-import { Grants } from "./key-list.js";
-import { Dialog, FullAddress, Notice, ProblemNotice } from "./parts.js";
+import { Dialog } from "./dialog.js";
+import { Button, Notice } from "./parts.js";
+import { AffectedKeys, inWords } from "./revoke-progress.js";
 import type { Scene } from "./scene.js";
+import { isBusy, WritingNotice } from "./writing-notice.js";
 
-export type Choice = "all" | "expired" | Address[];
+export type Choice = "all" | "expired" | Address;
 
 const ORIGIN = "session-key-console";
-const KEYS_NAMED = 5;
+const TITLES: Partial<Record<Choice, string>> = {
+  all: "Revoke all keys",
+  expired: "Revoke the expired keys",
+};
 
 export function RevokeDialog(props: {
   scene: Scene;
-  writer: AccountClient;
+  list: KeyList;
   choice: Choice;
   onClose: () => void;
 }): JSX.Element {
-  const { scene, writer, choice, onClose } = props;
-  const [plan, setPlan] = useState<RevocationPlan>();
-  const [stage, setStage] = useState<"preview" | "sending" | "done">("preview");
-  const [progress, setProgress] = useState({ mined: 0, sent: false });
-  const [problem, setProblem] = useState<Problem>();
-  const closed = useMemo(() => new AbortController(), []);
-  useEffect(() => {
-    prepare();
-    return () => closed.abort();
-  }, []);
+  const { scene, list, choice, onClose } = props;
+  const { reading, settings } = scene;
+  const writing = useWriting(settings, scene.sender);
+  const [begun, begin] = useState<Goal & { label: string }>();
+  const goal = goalOf(choice, list, reading.now ?? list.timestamp, begun);
+  const progress = progressOf(goal, list);
+  const busy = isBusy(writing, reading);
+  const { left, areLoginsVoid } = progress;
+  // The list alone is not proof: the revocation also checks grants that the index has missed.
+  const hasFailed = writing.problem !== undefined && !writing.problem.isUncertain;
+  const isDone = reading.isCurrent && isFinished(progress) && !busy && !hasFailed;
+  const label =
+    (busy && begun?.label) ||
+    (left.length > 0 && `Revoke ${count(left.length, "key")}`) ||
+    (areLoginsVoid === false && list.epoch !== undefined && "Void signed logins") ||
+    (hasFailed && "Try again") ||
+    "";
 
-  function prepare(): void {
-    setPlan(undefined);
-    setProblem(undefined);
-    setStage("preview");
-    setProgress({ mined: 0, sent: false });
-    const options = { address: writer.account.address, keys: choice, origin: ORIGIN };
-    planRevocation(writer, { ...options, signal: closed.signal }).then(setPlan, async (error) =>
-      setProblem(await explainRead(error, undefined)),
-    );
-  }
-
-  async function send(plan: RevocationPlan): Promise<void> {
-    setStage("sending");
-    try {
-      await sendRevocation(writer, {
+  function revoke(): void {
+    begin({ ...goal, label });
+    writing.start(async (client, options) => {
+      const plan = await planRevocation(client, {
+        address: client.account.address,
+        keys: choice === "all" || choice === "expired" ? choice : [choice],
+        cancelSignedLogins: choice === "all",
+        origin: ORIGIN,
+        minBlockNumber: highestBlock(settings.chainId, "wallet"),
+        signal: options.signal,
+      });
+      await sendRevocation(client, {
+        ...options,
         plan,
-        signal: closed.signal,
-        async onProgress({ hash, index, mined }) {
-          setProgress({ mined: mined ? index + 1 : index, sent: !mined });
-          if (mined) scene.reading.catchUp(await minedIn(writer, hash));
+        onProgress({ blockNumber }) {
+          if (choice === "all") keepGoal(scene.place, goal);
+          if (blockNumber !== undefined) reading.catchUp(blockNumber);
         },
       });
-      setStage("done");
-    } catch (error) {
-      setProblem(explainWallet(error));
-    }
+    });
   }
 
-  const { listing, now } = scene.reading;
-  const remaining = listing && now !== undefined ? listing.keys.length : 0;
-  const total = plan?.steps.length ?? 0;
-  const which =
-    total > 1 ? ` (transaction ${Math.min(progress.mined + 1, total)} of ${total})` : "";
-  const title = { all: "Revoke all keys", expired: "Revoke the expired keys" };
+  const outcome = (
+    <>
+      {begun && isDone && <Done progress={progress} />}
+      {begun && !isFinished(progress) && reading.isCurrent && !busy && (
+        <Notice tone="warn" title={inWords(progress)} />
+      )}
+      {!isDone && <WritingNotice scene={scene} writing={writing} />}
+    </>
+  );
+  // While the wallet is asked, the buttons stay as they were, so that none slides under a finger.
+  const buttons = (
+    <>
+      <Button onPress={onClose}>Close</Button>
+      {label && (
+        <Button kind="destructive" isOff={busy} onPress={revoke}>
+          {label}
+        </Button>
+      )}
+    </>
+  );
   return (
-    <Dialog title={Array.isArray(choice) ? "Revoke this key" : title[choice]} onClose={onClose}>
-      {!plan && !problem && <p role="status">Reading what the keys hold now…</p>}
-      {plan && stage !== "done" && <Preview plan={plan} choice={choice} scene={scene} />}
-      {stage === "sending" && !problem && (
-        <Notice
-          tone="info"
-          title={(progress.sent ? "Waiting for the chain" : "Confirm in your wallet") + which}
-        >
-          {total > 1 && <p>If you close this, the later transactions are not sent.</p>}
-        </Notice>
-      )}
-      {plan && stage === "done" && (
-        <Notice
-          tone="good"
-          title={plan.keys.length > 0 ? `Revoked ${count(plan.keys.length, "key")}` : "Done"}
-        >
-          {plan.cancelsSignedLogins && <p>Signed logins that were not yet sent are void.</p>}
-        </Notice>
-      )}
-      {stage === "done" && choice === "all" && remaining > 0 && (
-        <Notice tone="bad" title={`This wallet still has ${count(remaining, "key")}`}>
-          <p>A login arrived after the preview. Close this, and revoke all again.</p>
-        </Notice>
-      )}
-      {problem && <ProblemNotice problem={problem} />}
-      {problem && progress.mined > 0 && (
+    <Dialog title={TITLES[choice] ?? "Revoke this key"} {...{ outcome, buttons, onClose }}>
+      <Explanation {...{ scene, choice, progress }} />
+      {!begun && isDone && <p>There is nothing left to revoke.</p>}
+      <AffectedKeys scene={scene} progress={progress} />
+      {choice === "all" && list.epoch === undefined && !areLoginsVoid && (
         <p>
-          {progress.mined} of {count(total, "transaction")} went through. Try again for the rest.
+          A login that you have signed for any other key, and nobody has sent yet, stays good. This
+          registry can't void it{reading.registry?.running ? "" : " while its program is stopped"}.
         </p>
       )}
-      <div class="actions">
-        <button type="button" onClick={onClose}>
-          {stage === "preview" && total > 0 ? "Cancel" : "Close"}
-        </button>
-        {problem && (
-          <button type="button" class="primary" onClick={prepare}>
-            Try again
-          </button>
-        )}
-        {plan && total > 0 && stage === "preview" && (
-          <button type="button" class="destructive" onClick={() => send(plan)}>
-            {plan.keys.length > 0 ? `Revoke ${count(plan.keys.length, "key")}` : "Void them"}
-          </button>
-        )}
-      </div>
     </Dialog>
   );
 }
 
-function Preview({
-  plan,
-  choice,
-  scene,
-}: {
-  plan: RevocationPlan;
-  choice: Choice;
-  scene: Scene;
-}): JSX.Element {
-  const { now } = scene.reading;
-  const { keys } = plan;
-  const live = keys.filter((key) => key.valid).length;
-  const expired = keys.length - live;
-  const kinds = [live && count(live, "live key"), expired && count(expired, "expired key")].filter(
-    Boolean,
-  );
+/** The keys that the choice covers now, and those that it covered and that have gone since. */
+function goalOf(choice: Choice, list: KeyList, now: bigint, begun: Goal | undefined): Goal {
+  if (choice !== "all" && choice !== "expired") return { keys: [choice], epoch: undefined };
+  const isCovered = (key: SessionKeyGrants): boolean => choice === "all" || key.expiry < now;
+  const covered = list.keys.filter(isCovered).map((key) => key.sessionKeyAddress);
+  return {
+    keys: [...covered, ...(begun ? progressOf(begun, list).dead : [])],
+    epoch: choice === "all" ? (begun?.epoch ?? list.epoch) : undefined,
+  };
+}
+
+function Explanation(props: { scene: Scene; choice: Choice; progress: Progress }): JSX.Element {
+  const { left, areLoginsVoid } = props.progress;
+  const { registry } = props.scene.reading;
   return (
     <>
-      <p>
-        {keys.length === 0
-          ? "There is no key to revoke."
-          : `This takes every permission from ${kinds.join(" and ")}.`}
-        {live > 0 && " An app that uses a revoked key has to ask you again."}
-      </p>
-      {keys.length > 0 && (
-        <ul class="affected">
-          {keys.slice(0, KEYS_NAMED).map((key) => (
-            <li key={key.sessionKeyAddress}>
-              <FullAddress address={key.sessionKeyAddress} />
-              {keys.length === 1 ? (
-                <Grants held={key} now={now} />
-              ) : (
-                now !== undefined && <small>{expiryInWords(key.expiry, now)}</small>
-              )}
-            </li>
-          ))}
-          {keys.length > KEYS_NAMED && <li>and {count(keys.length - KEYS_NAMED, "more key")}</li>}
-        </ul>
-      )}
-      {choice === "all" && (
+      {left.length > 0 && (
         <p>
-          {plan.cancelsSignedLogins
-            ? "It voids every login that you have signed and nobody has sent yet."
-            : "A login that you have signed for any other key, and nobody has sent yet, stays good. Only a running program, later than the first release, can void it."}
+          This takes every permission from {count(left.length, "key")}.{" "}
+          {props.choice === "expired"
+            ? "A key that is renewed before you confirm here is left alone."
+            : "An app that uses a revoked key has to ask you again."}
         </p>
       )}
-      {plan.programStopped && <p>The program is stopped, so the front does the revoking.</p>}
-      {plan.steps.length > 0 && (
-        <p>Your wallet will ask you to confirm {count(plan.steps.length, "transaction")}.</p>
+      {left.length > 0 && !registry?.running && (
+        <p>The program is stopped, so the front does the revoking, at one transaction a key.</p>
+      )}
+      {areLoginsVoid === false && registry?.canCancelSignedLogins && (
+        <p>
+          A transaction of its own voids every login that you have signed and nobody has sent yet.
+          Keep this open until your wallet has asked for each transaction.
+        </p>
       )}
     </>
+  );
+}
+
+function Done({ progress: { dead, areLoginsVoid } }: { progress: Progress }): JSX.Element {
+  const title = dead.length > 0 ? `Revoked ${count(dead.length, "key")}` : "No key was revoked";
+  return (
+    <Notice tone="good" title={title}>
+      {areLoginsVoid && <p>Signed logins are void.</p>}
+    </Notice>
   );
 }

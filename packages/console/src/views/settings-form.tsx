@@ -1,20 +1,23 @@
 // The form for the chain, the registry, the node and the wallet to look at.
 import type { JSX } from "preact";
 import { useId, useState } from "preact/hooks";
-import { parseAddress } from "session-key-viem";
+import { parseAddress, standardRegistryAddress } from "session-key-viem";
 import { type Settings, showKeys } from "../settings.js";
-import { Check, Notice } from "./parts.js";
+import { Dialog } from "./dialog.js";
+import { Button, Check, InView, Notice } from "./parts.js";
 
 export function SettingsForm(props: {
-  settings: Settings | undefined;
-  onCancel?: () => void;
+  given: Partial<Settings> | undefined;
+  /** With it, the form is a dialog. */
+  onClose?: () => void;
 }): JSX.Element {
-  const { settings } = props;
-  const [chain, setChain] = useState(`${settings?.chainId ?? ""}`);
-  const [registry, setRegistry] = useState<string>(settings?.contractAddress ?? "");
-  const [rpc, setRpc] = useState(settings?.rpc ?? "");
-  const [wallet, setWallet] = useState<string>(settings?.address ?? "");
-  const [inLink, setInLink] = useState(settings?.privateRpc === false);
+  const { given, onClose } = props;
+  const id = useId();
+  const [chain, setChain] = useState(`${given?.chainId ?? ""}`);
+  const [registry, setRegistry] = useState<string>(given?.contractAddress ?? "");
+  const [rpc, setRpc] = useState(given?.rpc ?? "");
+  const [wallet, setWallet] = useState<string>(given?.address ?? "");
+  const [inLink, setInLink] = useState(given?.privateRpc === false);
   const [mistake, setMistake] = useState<string>();
 
   function submit(event: Event): void {
@@ -22,7 +25,10 @@ export function SettingsForm(props: {
     try {
       showKeys({
         chainId: parseChain(chain.trim()),
-        contractAddress: parseAddress("The registry's address", registry),
+        contractAddress: parseAddress(
+          "The registry's address",
+          registry.trim() || standardRegistryAddress,
+        ),
         rpc: rpc.trim() ? parseRpc(rpc.trim()) : undefined,
         address: wallet.trim() ? parseAddress("The wallet's address", wallet) : undefined,
         privateRpc: !inLink || !rpc.trim(),
@@ -38,13 +44,13 @@ export function SettingsForm(props: {
     setInLink(false);
   }
 
-  return (
-    <form class="stack" onSubmit={submit}>
+  const form = (
+    <form id={id} class="stack" onSubmit={submit}>
       <Field label="Chain id" value={chain} onInput={setChain}>
         Arbitrum One is 42161, and a local development chain is 412346.
       </Field>
-      <Field label="Registry address" value={registry} onInput={setRegistry}>
-        The service that accepts your keys publishes it.
+      <Field label="Registry address (optional)" value={registry} onInput={setRegistry}>
+        The service that accepts your keys publishes it. Leave it empty for the standard one.
       </Field>
       <Field label="Node URL (optional)" value={rpc} onInput={changeRpc}>
         Used while no wallet is connected on this chain.
@@ -58,18 +64,27 @@ export function SettingsForm(props: {
       <Field label="Wallet address (optional)" value={wallet} onInput={setWallet}>
         Any wallet to look at. Leave it empty for the one that you connect.
       </Field>
-      {mistake && <Notice tone="bad" title={mistake} />}
-      <div class="actions">
-        {props.onCancel && (
-          <button type="button" onClick={props.onCancel}>
-            Cancel
-          </button>
-        )}
-        <button type="submit" class="primary">
-          Show keys
-        </button>
-      </div>
     </form>
+  );
+  const outcome = mistake && <Notice tone="bad" title={mistake} />;
+  const buttons = (
+    <>
+      {onClose && <Button onPress={onClose}>Cancel</Button>}
+      <button type="submit" form={id} class="primary">
+        Show keys
+      </button>
+    </>
+  );
+  return onClose ? (
+    <Dialog title="Settings" {...{ outcome, buttons, onClose }}>
+      {form}
+    </Dialog>
+  ) : (
+    <div class="stack">
+      {form}
+      <div class="actions">{buttons}</div>
+      <InView when={mistake}>{outcome}</InView>
+    </div>
   );
 }
 

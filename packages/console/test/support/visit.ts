@@ -1,8 +1,9 @@
 // Opens the page in a new tab, as one user with one wallet.
 import { type BrowserContextOptions, chromium, type Locator, type Page } from "playwright-core";
-import { getChainTime, getGrants, login } from "session-key-viem";
+import { getChainTime, getGrants, loginCall } from "session-key-viem";
 import type { Address, Hex } from "viem";
 import { expect, inject, onTestFinished } from "vitest";
+import { type Gateway, startGateway } from "../../../viem/test/support/gateway.js";
 import { type Node, newAddress } from "../../../viem/test/support/node.js";
 import { TestWallet } from "./wallet.js";
 
@@ -60,6 +61,53 @@ export class Visit {
     await this.page.getByRole("dialog").waitFor({ state: "detached" });
   }
 
+  /** Opens the page with the wallet connected, and waits until it has read the chain through it. */
+  async openConnected(given?: Parameters): Promise<void> {
+    await this.open(given);
+    await this.connect();
+    await this.sees("Through your wallet");
+    await this.sees(/live keys?\n|Approving sends|tick the box/);
+  }
+
+  /** Puts a gateway between the wallet and the node. */
+  async walletGateway(): Promise<Gateway> {
+    const gateway = await startGateway(this.node.url);
+    this.wallet.rpc = gateway.url;
+    return gateway;
+  }
+
+  get dialog(): Locator {
+    return this.page.getByRole("dialog");
+  }
+
+  text(): Promise<string> {
+    return this.page.locator("body").innerText();
+  }
+
+  /** Gives a function for all the text that the page shows from now on, however briefly. */
+  async record(): Promise<() => Promise<string>> {
+    const said = await this.page.evaluateHandle(() => {
+      const said = new Set<string>();
+      const all = { subtree: true, childList: true, characterData: true };
+      new MutationObserver(() => said.add(document.body.textContent)).observe(document.body, all);
+      return said;
+    });
+    return () => said.evaluate((said) => [...said].join("\n"));
+  }
+
+  /** The text of what has the focus. */
+  focused(): Promise<string> {
+    return this.page.evaluate(() =>
+      document.activeElement === document.body ? "nothing" : document.activeElement.textContent,
+    );
+  }
+
+  /** Moves the chain's clock and the browser's. */
+  async wait(seconds: bigint): Promise<void> {
+    await this.node.rpc("evm_increaseTime", Number(seconds));
+    await this.page.clock.fastForward(Number(seconds) * 1000);
+  }
+
   button(name: string): Locator {
     return this.page.getByRole("button", { name, exact: true });
   }
@@ -93,7 +141,9 @@ export class Visit {
       expiry: await this.after(seconds),
       origin,
     };
-    await this.node.mined(login(this.wallet.client, { ...grant, contractAddress: this.registry }));
+    // Unlike `login`, this sends an expiry that has passed.
+    const call = loginCall({ ...grant, contractAddress: this.registry });
+    await this.node.mined(this.wallet.client.sendTransaction(call));
     return key;
   }
 
