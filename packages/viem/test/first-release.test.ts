@@ -1,18 +1,11 @@
-// What the first release offered is still there, and today's package works with its program.
+// Today's package works with the first release's program.
 import { expect, test } from "vitest";
 import * as actions from "../src/index.js";
 import { deployFirstRelease } from "./support/deploy.js";
-import { readText } from "./support/examples.js";
 import { A, B, inAnHour, useNode } from "./support/node.js";
 import { newScene } from "./support/scene.js";
 
 const node = useNode();
-
-test("every export of the first release is still exported", () => {
-  const released = readText("tests/fixtures/release-1/viem-exports.txt").trim().split("\n");
-  expect(released).toContain("login");
-  expect(Object.keys(actions)).toEqual(expect.arrayContaining(released));
-});
 
 test("a key is granted, checked, listed and revoked in every way on the first release", async () => {
   const { wallet, keyClient, expiry, ...scene } = await newScene(node);

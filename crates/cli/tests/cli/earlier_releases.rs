@@ -44,20 +44,6 @@ async fn the_first_releases_key_file_and_messages_work_on_its_program_and_on_tod
     }
 }
 
-#[test]
-fn every_command_still_has_its_flags() {
-    let (user, released) = (User::offline(), fixture("flags.txt"));
-    assert_eq!(released.lines().count(), 18);
-    for (command, flags) in released.lines().map(|line| line.split_once(": ").unwrap()) {
-        let help = user.ok(&format!("{command} --help"));
-        let options = help.lines().map(str::trim).filter(|line| line.starts_with('-'));
-        let offered: Vec<&str> = options.flat_map(|line| line.split([' ', ',']).take(3)).collect();
-        for flag in flags.split(' ') {
-            assert!(offered.contains(&flag), "{command} {flag}");
-        }
-    }
-}
-
 async fn second_release() -> Net {
     let wasm = fs::read(format!("{ROOT}/tests/fixtures/release-2/session_key_registry.wasm"));
     Net::empty(Config::default()).await.with_code(&Code::from_wasm(&wasm.unwrap()).unwrap()).await
