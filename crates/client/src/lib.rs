@@ -2,8 +2,9 @@
 //!
 //! - [`Registry`] has every function of the contract, with listing, history and watching.
 //! - [`SessionKey`] is the app's side: a key that knows what it may do.
+//! - [`Verifier`] is a server's side: it says whether a signature may act for a wallet.
 //! - [`program::Program`] deploys the Stylus program and keeps it running.
-//! - [`rpc`] is the layer under all three, which deals with nodes that fail and lag.
+//! - [`rpc`] is the layer under them all, which deals with nodes that fail and lag.
 //!
 //! `docs/rust.md` is the guide.
 
@@ -27,6 +28,7 @@ mod signed;
 pub mod text;
 mod type_string;
 mod typed_data;
+mod verifier;
 
 pub use calls::{Call, Calls};
 pub use error::{Error, ParseError, Result};
@@ -44,3 +46,4 @@ pub use safe::Safe;
 pub use session_key::*;
 pub use session_key_rpc::{self as rpc, Cost, ErrorClass, Options};
 pub use signed::{Login, RevokeKey, Signed, domain};
+pub use verifier::{MAX_SIGNATURE_BYTES, Verifier, VerifyError};

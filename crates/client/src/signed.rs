@@ -61,7 +61,8 @@ pub fn domain(chain_id: u64, registry: Address) -> Eip712Domain {
 pub struct Signed<M> {
     /// What was signed.
     pub message: M,
-    /// 65 or 64 bytes, or whatever an ERC-1271 wallet accepts.
+    /// 65 or 64 bytes, or whatever an ERC-1271 wallet accepts. A P-256 key signs its own
+    /// [`RevokeKey`] with the 128 bytes `r ‖ s ‖ x ‖ y`, over the SHA-256 of the digest.
     pub signature: Bytes,
 }
 

@@ -1,6 +1,6 @@
-use alloy::{primitives::U256, signers::local::PrivateKeySigner};
+use alloy::{primitives::U256, signers::local::PrivateKeySigner, sol_types::SolStruct};
 use serde_json::{Value, json};
-use session_key_client::{Expiry, fwss};
+use session_key_client::{Expiry, RevokeKey, domain, fwss};
 
 use crate::{
     support::*,
@@ -50,6 +50,26 @@ async fn the_wallet_or_the_key_signs_a_revocation() {
         assert!(user.ok("send message").contains("holds nothing now"));
         assert_eq!(net.registry().session_keys(net.identity).await.unwrap().len(), 0);
     }
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_p256_keys_own_revocation_is_sent_as_webcrypto_signed_it() {
+    let (net, key) = (Net::devnet().await, p256_key::P256Key::new(1));
+    let (user, identity, signer) = (User::of(&net), net.identity, key.address());
+    net.login(signer, fwss::ALL).await;
+    let message = RevokeKey {
+        identity,
+        signer,
+        origin: "app".into(),
+        nonce: U256::ZERO,
+        deadline: U256::MAX,
+    };
+    let [_, with_high_s] = key.sign(message.eip712_signing_hash(&domain(412_346, net.address)));
+    let mut file = user.json(&format!("sign revoke {signer} --origin app"));
+    (file["deadline"], file["signature"]) = (json!(U256::MAX.to_string()), json!(with_high_s));
+    user.write("message", file.to_string());
+    assert!(user.ok("send message").contains("holds nothing now"));
+    assert_eq!(net.registry().session_keys(identity).await.unwrap().len(), 0);
 }
 
 #[tokio::test(flavor = "multi_thread")]

@@ -45,6 +45,11 @@ pub enum Error {
          (ERC-6492): deploy it first, as its first transaction does"
     )]
     WalletNotDeployed { wallet: Address },
+    #[error(
+        "the registry at {address} takes no P-256 signature, as it is older than 0.2.0 or the chain \
+         lacks the precompile: revoke the key from its wallet"
+    )]
+    NoP256 { address: Address },
     #[error("{cursor} is not a cursor for this wallet's keys")]
     InvalidCursor { cursor: U256 },
 

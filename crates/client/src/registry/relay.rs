@@ -2,14 +2,15 @@
 
 use alloy::{
     network::Network,
-    primitives::{Address, Bytes, U256},
+    primitives::{Address, B256, Bytes, U256},
     providers::Provider,
     sol_types::SolStruct,
 };
 
 use super::Registry;
 use crate::{
-    Call, Error, Expiry, Login, Nonces, Receipt, Result, RevokeKey, Signed, domain, signature,
+    Call, Error, Expiry, Login, Nonces, Receipt, Result, RevokeKey, Signed,
+    abi::ISessionKeyRegistry::revokeKeyWithSignatureCall, domain, signature,
 };
 
 impl<P: Provider<N>, N: Network> Registry<P, N> {
@@ -41,22 +42,52 @@ impl<P: Provider<N>, N: Network> Registry<P, N> {
             if expiry != Expiry::NONE && !expiry.is_valid_at(now) {
                 return Err(Error::LoginExpired { expiry });
             }
-            let signature = self.acceptable(signed, &[identity]).await?;
+            let digest = self.digest(&signed.message).await?;
+            let signature = self.acceptable(&signed.signature, digest, &[identity]).await?;
             Ok(self.calls().login_with_signature(&Signed { signature, ..signed.clone() }))
         })
         .await
     }
 
-    /// As [`prepare_login`](Self::prepare_login), for a revocation.
+    /// As [`prepare_login`](Self::prepare_login), for a revocation. A key may sign its own by P-256.
+    ///
+    /// # Errors
+    /// Also [`Error::NoP256`], when such a signature is good and the registry does not take it.
     pub async fn prepare_revocation(&self, signed: &Signed<RevokeKey>) -> Result<Call> {
         self.bounded(async {
             let RevokeKey { identity, signer, nonce, deadline, .. } = signed.message;
             let nonces = self.nonces_for("revokeKeyWithSignature", identity, signer).await?;
             require_current(deadline, self.likely_now().await?, nonce, nonces.revocation)?;
-            let signature = self.acceptable(signed, &[identity, signer]).await?;
-            Ok(self.calls().revoke_key_with_signature(&Signed { signature, ..signed.clone() }))
+            let digest = self.digest(&signed.message).await?;
+            let signature = self.acceptable(&signed.signature, digest, &[identity, signer]).await?;
+            let signed = Signed { signature, ..signed.clone() };
+            self.require_p256_support(&signed, digest).await?;
+            Ok(self.calls().revoke_key_with_signature(&signed))
         })
         .await
+    }
+
+    /// A registry that knows no P-256 calls the signature invalid, which would name the wrong cause.
+    async fn require_p256_support(&self, signed: &Signed<RevokeKey>, digest: B256) -> Result<()> {
+        let Signed { message, signature } = signed.clone();
+        let RevokeKey { identity, signer, origin, deadline, nonce: signed_nonce } = message;
+        if signature::recover_p256(&signature, digest) != Some(signer) {
+            return Ok(());
+        }
+        match self
+            .read(revokeKeyWithSignatureCall { identity, signer, origin, deadline, signature })
+            .await
+        {
+            Err(Error::InvalidSignature { nonce, .. }) if nonce == signed_nonce => {
+                Err(Error::NoP256 { address: self.address })
+            }
+            // Sending reports any other failure.
+            _ => Ok(()),
+        }
+    }
+
+    async fn digest(&self, message: &impl SolStruct) -> Result<B256> {
+        Ok(message.eip712_signing_hash(&domain(self.chain_id().await?, self.address)))
     }
 
     async fn nonces_for(
@@ -69,19 +100,13 @@ impl<P: Provider<N>, N: Network> Registry<P, N> {
     }
 
     /// The signature of one of `signers`, the first being the wallet, as the contract takes it.
-    async fn acceptable(
-        &self,
-        signed: &Signed<impl SolStruct>,
-        signers: &[Address],
-    ) -> Result<Bytes> {
-        let digest =
-            signed.message.eip712_signing_hash(&domain(self.chain_id().await?, self.address));
-        let inner = signature::unwrapped(&signed.signature);
-        let bare = inner.as_ref().unwrap_or(&signed.signature);
+    async fn acceptable(&self, given: &Bytes, digest: B256, signers: &[Address]) -> Result<Bytes> {
+        let inner = signature::unwrapped(given);
+        let bare = inner.as_ref().unwrap_or(given);
         if let Some(canonical) = signature::canonical(bare, digest, signers) {
             return Ok(canonical);
         }
-        let Some(inner) = inner else { return Ok(signed.signature.clone()) };
+        let Some(inner) = inner else { return Ok(given.clone()) };
         for &signer in signers {
             if !self.code_at(signer).await?.is_empty() {
                 return Ok(inner);

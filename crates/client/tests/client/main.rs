@@ -9,6 +9,7 @@ mod histories;
 mod history;
 mod listing;
 mod many_keys;
+mod p256_keys;
 mod planted;
 mod present;
 mod program;
@@ -22,6 +23,7 @@ mod support;
 mod transient;
 mod upkeep;
 mod values;
+mod verifier;
 mod wallets;
 mod watcher;
 

@@ -2,6 +2,7 @@
 #![allow(dead_code, reason = "each of the two test crates uses a part")]
 
 pub(crate) mod gateway;
+pub(crate) mod p256_key;
 
 use std::{env, process::Command, sync::LazyLock, time::Duration};
 
