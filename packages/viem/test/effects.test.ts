@@ -165,7 +165,7 @@ describe("a connected Safe", () => {
 test("a call that is never executed is unconfirmed, though an earlier one left the same log", async () => {
   const { wallet, key, grant } = await newScene(node);
   const { blockNumber } = await grant([A]);
-  await actions.revokeSync(wallet, key);
+  await node.mined(wallet.sendTransaction(actions.revokeCall({ ...key, chain: node.chain })));
   await grant([A]);
   let isBehind = true;
   const send = async () => {

@@ -1,4 +1,4 @@
-import { cpSync, mkdirSync, readdirSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { expect, test } from "vitest";
 import { codeBlocks, readText, runExample, temporaryFolder } from "./support/examples.js";
@@ -16,10 +16,9 @@ const TYPE_CHECKS = `
 import { getExpiration, sessionKeyRegistryAbi as abi } from "session-key-viem";
 export async function neverRun(address: Address): Promise<[bigint, boolean]> {
   // @ts-expect-error
-  await login(client, { sessionKeyAddress: address });
+  await loginSync(client, { sessionKeyAddress: address });
   // @ts-expect-error
   await client.readContract({ abi, address, functionName: "missing" });
-  const permission = FWSSAddPiecesPermission;
   return [
     await getExpiration(client, { address, sessionKeyAddress: address, permission }),
     await client.readContract({ abi, address, functionName: "isAuthorized", args: [address, address, permission] }),
@@ -34,6 +33,25 @@ function cleanClone() {
     cpSync(inCheckout(name), join(clone, name), { recursive: true, filter });
   }
   return clone;
+}
+
+/** Each entry loads with no ES module loader: by `exports`, and by its folder as in older resolvers. */
+async function expectCommonJs(app) {
+  const entries = Object.keys(manifest.exports).filter((entry) => !entry.endsWith(".json"));
+  const folders = entries.map((entry) => join(app, "node_modules", manifest.name, entry));
+  for (const folder of folders) {
+    const { types, module } = JSON.parse(readText(join(folder, "package.json")));
+    for (const file of [types, module]) expect(existsSync(join(folder, file)), file).toBe(true);
+  }
+  const names = [...entries.map((entry) => join(manifest.name, entry)), ...folders];
+  const script = `console.log(JSON.stringify(${JSON.stringify(names)}.map((name) => Object.keys(require(name)))))`;
+  const printed = await run(process.execPath, ["--no-experimental-require-module", "-e", script], {
+    cwd: app,
+  });
+  const wanted = ["login", "createSession", "createVerifier"].map((name) =>
+    expect.arrayContaining([name]),
+  );
+  expect(JSON.parse(printed)).toEqual([...wanted, ...wanted]);
 }
 
 test("the README installs the package from a clean clone, and runs on the oldest viem allowed", async () => {
@@ -53,9 +71,16 @@ test("the README installs the package from a clean clone, and runs on the oldest
 
   const installed = (path) => join(app, "node_modules", path);
   expect(JSON.parse(readText(installed("viem/package.json"))).version).toBe(viem);
-  expect(readdirSync(installed(manifest.name))).toEqual(["README.md", "dist", "package.json"]);
+  expect(readdirSync(installed(manifest.name))).toEqual([
+    "README.md",
+    "dist",
+    "package.json",
+    "server",
+    "session",
+  ]);
   expect(readdirSync(installed(`${manifest.name}/dist`))).toEqual(
     expect.arrayContaining(["index.d.ts", ...licences]),
   );
+  await expectCommonJs(app);
   await runExample(app, codeBlocks(readme, "ts").join("\n") + TYPE_CHECKS, node);
 }, 300_000);

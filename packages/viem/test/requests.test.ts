@@ -98,6 +98,19 @@ test("the watchers of one client poll as one, and each hears of its own key", as
   expect(heard).toHaveLength(1);
 });
 
+test("the watchers of one session key share its readings", async () => {
+  const { gateway, privateKey, wallet } = await setUp();
+  const key = actions.fromSecp256k1({
+    privateKey,
+    root: wallet.account,
+    chain: node.chain,
+    transport: gateway.transport(),
+  });
+  const starting = Array.from({ length: 20 }, () => key.watch({ pollingInterval: 600_000 }));
+  for (const stop of await Promise.all(starting)) stop();
+  expect([key.hasPermission(A), gateway.requests]).toEqual([true, 3]);
+});
+
 test("a listing shrinks its JSON-RPC batches and its pages to what the node takes", async () => {
   const { gateway, client, key, grant } = await setUp({ batch: true });
   for (let i = 0; i < 4; i++) await grant([A], { sessionKeyAddress: newAddress() });

@@ -25,6 +25,7 @@ import { zip } from "./checks.js";
 import { diagnose } from "./diagnose.js";
 import { getHoldings } from "./holdings.js";
 import { readMany } from "./read.js";
+import { pinned } from "./status.js";
 
 /** So many of the latest writes can be waited for by their hash. */
 const REMEMBERED = 1000;
@@ -85,6 +86,9 @@ export async function waitForEffect(
   if (!write) throw invalid("hash", `is not one of this package's last ${REMEMBERED} writes`);
   receiptTimeout(options);
   const judge: Judge<SyncResult> = async (receipt, source, wait) => {
+    const isAnotherWrite =
+      receipt.transactionHash !== write.hash && writes.has(receipt.transactionHash);
+    if (source === "traced" && isAnotherWrite) return undefined;
     const events = findEvents(write.effect, receipt);
     if (!events)
       return source === "traced" ? undefined : whyNoEffect(client, wait, write, receipt, source);
@@ -124,12 +128,12 @@ async function checkState(
   const { wallet: identity, keys, permissions = [], expiry, isWhole } = effect;
   const [signer] = keys;
   if (!signer) return undefined;
-  const { blockNumber, timestamp } = await getLikelyPresent(client, options, [expiry]);
-  const at = { ...options, blockNumber };
+  const at = await pinned(client, options);
   const args = permissions.map((permission) => [identity, signer, permission] as const);
   const named = zip(permissions, await readMany(client, at, "authorizationExpiry", args));
 
   if (expiry > 0n) {
+    const { timestamp } = await getLikelyPresent(client, options, [expiry]);
     const [permission, held] = Object.entries(named).find(([, held]) => held < timestamp) ?? [];
     if (permission === undefined) return undefined;
     const [code, why] = held

@@ -159,12 +159,7 @@ async function publish(
     events: [PUBLISHED],
     accepts: ({ topics }) => topics[1] === permission,
   };
-  const sent = {
-    hash,
-    from: account.address,
-    blockNumber,
-    trace: account.type === "json-rpc" ? trace : undefined,
-  };
+  const sent = { hash, from: account.address, blockNumber, trace };
   return followTransaction<Hash>(client, options, sent, async (receipt, _, wait) => {
     const at = { ...wait, namesAddress: address, blockNumber: receipt.blockNumber };
     if ((await readPreimages(client, at, [permission]))?.size) return receipt.transactionHash;

@@ -59,8 +59,7 @@ export async function write(
         throw await explain(hideSecrets(client, hideSecrets(nodeOf(client), error)));
       });
       const effect = effectOf(encoded.to, account.address, invocation);
-      const filter = walletFilter(encoded.to, effect.wallet, [eventNameOf(effect)]);
-      const trace = account.type === "local" ? undefined : filter;
+      const trace = walletFilter(encoded.to, effect.wallet, [eventNameOf(effect)]);
       const { blockNumber } = at;
       rememberWrite(client, {
         hash,

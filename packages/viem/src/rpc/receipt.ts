@@ -33,8 +33,8 @@ export interface Sent {
   from: Address;
   /** The newest block before it was sent. */
   blockNumber: bigint;
-  /** The logs by which to find it, if a wallet gave the hash and so may mine it under another. */
-  trace?: LogFilter | undefined;
+  /** The logs by which to find it, should it be mined under another hash. */
+  trace: LogFilter;
 }
 
 /** How a receipt was found. One that is only `traced` may belong to another call. */
@@ -106,14 +106,13 @@ export function unconfirmed(hash: Hash, cause: unknown): Error {
 class Search {
   readonly #client: Client;
   readonly #sent: Sent;
-  readonly #followers: [Follower, Source][] = [];
+  readonly #followers: [Follower, Source][];
   readonly #found = new Map<Hash, Source>();
   #slot: NonceSlot | undefined;
 
   constructor(client: Client, sent: Sent) {
     this.#client = client;
     this.#sent = sent;
-    if (!sent.trace) return;
     const first = Number(sent.blockNumber) + 1;
     // A Safe logs the hash of its own message when the call inside fails: as a topic, or as data.
     const safeFailure: LogFilter = {
@@ -121,8 +120,10 @@ class Search {
       events: [toEventSelector("ExecutionFailure(bytes32,uint256)")],
       accepts: ({ topics, data }) => (topics[1] ?? data).startsWith(sent.hash.toLowerCase()),
     };
-    this.#followers.push([new Follower(client, safeFailure, first), "safe"]);
-    this.#followers.push([new Follower(client, sent.trace, first), "traced"]);
+    this.#followers = [
+      [new Follower(client, safeFailure, first), "safe"],
+      [new Follower(client, sent.trace, first), "traced"],
+    ];
   }
 
   async *candidates(wait: WaitOptions): AsyncGenerator<[Hash, Source]> {

@@ -46,6 +46,8 @@ export class ExpirationCache {
   readonly #key: KeyOptions;
   /** The age of each expiry that no failure has put in doubt. */
   readonly #confirmed = new Map<Permission, Stopwatch>();
+  /** The last reading, if it was of all permissions and nothing has put it in doubt. */
+  #complete: ObservedHead | undefined;
   #clock: ChainClock | undefined;
   #queue: Promise<unknown> = Promise.resolve();
 
@@ -65,6 +67,7 @@ export class ExpirationCache {
   doubt(failure: unknown): void {
     this.failure = failure;
     this.#confirmed.clear();
+    this.#complete = undefined;
   }
 
   /** Whether any expiry was read more than `maxAge` ms ago. */
@@ -75,6 +78,7 @@ export class ExpirationCache {
   /** Acts on a log until the next reading. It may take a permission away, and never gives one. */
   note({ permissions, expiry, blockNumber }: SessionKeyUpdate, isUndone: boolean): void {
     if (!isUndone && blockNumber <= this.block) return;
+    this.#complete = undefined;
     this.#lowerTo(allAt(permissions, isUndone ? 0n : expiry));
   }
 
@@ -88,7 +92,10 @@ export class ExpirationCache {
   }
 
   async #sync(wait: WaitOptions, permissions?: readonly Permission[], seen?: ObservedHead) {
-    const client = this.#client;
+    const [client, last] = [this.#client, this.#complete];
+    // Another watcher has read this head since it was asked for.
+    if (seen && last?.head.hash === seen.head.hash && last.since.elapsed <= seen.since.elapsed)
+      return;
     let lower: Header | undefined;
     try {
       const { head, since } = await retry(client, wait, async () => {
@@ -105,10 +112,12 @@ export class ExpirationCache {
         if (!lower && head.number >= required) return observed;
         throw nodeBehind(`The node is at block ${head.number}, and a later one has been seen.`);
       });
+      const reading = { head, since: new Stopwatch() };
       const expirations = await this.#read(wait, head, permissions);
       this.#clock = await startClock(client, wait, head);
       this.#set(expirations);
       for (const permission of keysOf(expirations)) this.#confirmed.set(permission, since);
+      this.#complete = permissions ? undefined : reading;
       [this.block, this.failure] = [head.number, undefined];
     } catch (error) {
       if (wait.signal?.aborted && !hasCode(error, "Timeout")) throw error;
