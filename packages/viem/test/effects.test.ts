@@ -250,6 +250,22 @@ test("a refusal in the wallet and a lack of ether have their classes", async () 
   ]);
 });
 
+test.each(["eth_sendTransaction", "eth_blockNumber"])(
+  "a wallet's wrapped answer to %s names the node's cause, and no revert",
+  async (struck) => {
+    const data = { code: -32000, message: "insufficient funds for transfer" };
+    const wrapped = { code: -32603, message: "Internal JSON-RPC error.", data };
+    const transport = node.transport(({ method }, forward) =>
+      method === struck ? Promise.reject(wrapped) : forward(),
+    );
+    const client = createWalletClient({ account: newAddress(), chain: node.chain, transport });
+    const error = await actions.revoke(client, { sessionKeyAddress: newAddress() }).catch((e) => e);
+    expect(actions.classifyError(error)).toBe("insufficientFunds");
+    expect(error.message).toContain(data.message);
+    expect(error.message).not.toContain("revert");
+  },
+);
+
 describe("a grant that was planted where the index lacks it", () => {
   const permission = actions.FWSSAddPiecesPermission;
   async function setUp() {

@@ -57,8 +57,8 @@ test("the keys and their grants take 9 requests", async () => {
   expect(await list({ multicall3 })).toBe(9);
 });
 
-test("they take 24 while the program is stopped", async () => {
-  await whileStopped(node, async () => expect(await list({ multicall3 })).toBe(24));
+test("they take 22 while the program is stopped", async () => {
+  await whileStopped(node, async () => expect(await list({ multicall3 })).toBe(22));
 }, 120_000);
 
 test("two transactions revoke them, with the valid key at the head of the first", async () => {

@@ -13,15 +13,16 @@ const licences = readdirSync(checkout).filter((name) => name.startsWith("LICENSE
 
 /** Would fail to compile if the package's types were missing, or were `any`. */
 const TYPE_CHECKS = `
+import { readContract } from "viem/actions";
 import { getExpiration, sessionKeyRegistryAbi as abi } from "session-key-viem";
 export async function neverRun(address: Address): Promise<[bigint, boolean]> {
   // @ts-expect-error
   await loginSync(client, { sessionKeyAddress: address });
   // @ts-expect-error
-  await client.readContract({ abi, address, functionName: "missing" });
+  await readContract(client, { abi, address, functionName: "missing" });
   return [
     await getExpiration(client, { address, sessionKeyAddress: address, permission }),
-    await client.readContract({ abi, address, functionName: "isAuthorized", args: [address, address, permission] }),
+    await readContract(client, { abi, address, functionName: "isAuthorized", args: [address, address, permission] }),
   ];
 }`;
 

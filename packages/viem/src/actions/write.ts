@@ -12,6 +12,7 @@ import type { ReadOptions } from "../core/registry.js";
 import { parseSettings, type Settings } from "../core/settings.js";
 import { RegistryError } from "../error.js";
 import { newestBlock } from "../rpc/blocks.js";
+import { revealCause } from "../rpc/cause.js";
 import { unwrapError } from "../rpc/classify.js";
 import { abortable, bounded, type WaitOptions } from "../rpc/deadline.js";
 import { estimateGasLimit } from "../rpc/gas.js";
@@ -56,7 +57,7 @@ export async function write(
       at.signal?.throwIfAborted();
       const sending = { client, options, at, account, settings, invocation, encoded };
       const hash = await send(sending).catch(async (error) => {
-        throw await explain(hideSecrets(client, hideSecrets(nodeOf(client), error)));
+        throw await explain(revealCause(hideSecrets(client, hideSecrets(nodeOf(client), error))));
       });
       const effect = effectOf(encoded.to, account.address, invocation);
       const trace = walletFilter(encoded.to, effect.wallet, [eventNameOf(effect)]);

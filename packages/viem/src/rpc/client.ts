@@ -2,6 +2,7 @@
 import { type Client, createClient, custom, isHex, stringify, withTimeout } from "viem";
 import { failure } from "../error.js";
 import { deduplicate, throttled } from "./batch.js";
+import { revealCause } from "./cause.js";
 import { abortable, type WaitOptions } from "./deadline.js";
 import { nodeOf } from "./node.js";
 import { retry } from "./retry.js";
@@ -43,7 +44,7 @@ function read(node: Client, args: Request): Promise<unknown> {
 async function send(node: Client, args: Request): Promise<unknown> {
   // viem's own retries would multiply with ours.
   const answer: unknown = await node.request(args as never, { retryCount: 0 }).catch((error) => {
-    throw hideSecrets(node, error);
+    throw revealCause(hideSecrets(node, error));
   });
   if (ANSWERED_IN_HEX.test(args.method) ? isHex(answer) : answer !== undefined) return answer;
   throw failure("BadAnswer", `The node's answer to ${args.method} can't be read.`);
