@@ -1,7 +1,7 @@
 //! Counts the requests of 1,000 verifications, 50 at a time, and fails above 100. Each of the 50 has
 //! a wallet and a key of its own, and begins its next check when its last has ended.
 //!
-//! `cargo run --workspace --example verifications`
+//! `cargo run --package session-key-client --example verifications`
 
 #[allow(unused_imports, reason = "the benchmark injects no faults")]
 #[path = "../tests/support/mod.rs"]
