@@ -36,6 +36,11 @@ export const NO_ETHER: Problem = {
   advice: "Send it some ether on this chain, then try again.",
 };
 
+export const REFUSED: Problem = {
+  title: "You refused in your wallet",
+  advice: "Nothing came of that prompt. You can try again.",
+};
+
 export const LOCKED: Problem = {
   title: "Your wallet is locked",
   advice: "Or it no longer shares this account with the page. Unlock it, and connect again.",
@@ -128,10 +133,7 @@ export async function explainRead(
 export function explainWallet(error: unknown, maySend = false): Problem {
   const kind = classifyError(error);
   if (kind === "insufficientFunds") return NO_ETHER;
-  if (kind === "userRejected") {
-    const advice = "Nothing came of that prompt. You can try again.";
-    return { title: "You refused in your wallet", advice };
-  }
+  if (kind === "userRejected") return REFUSED;
   const code = error instanceof RegistryError ? error.code : undefined;
   const known = code
     ? REGISTRY_PROBLEMS[code]

@@ -136,6 +136,8 @@ test("a renewal is not taken for answered, and one that would shorten a grant wa
   expect(await visit.text()).not.toContain("would shorten");
   await visit.page.getByLabel("Expiry").selectOption("1 day");
   await visit.sees("Approving would shorten 1 grant");
+  await visit.button("Decline").click();
+  await visit.sees(/takes nothing away.*What this key holds.*Expires in 3 days/s);
 
   await visit.open({ key, permission: A, expiry: (await visit.grants(key))[A] });
   await visit.sees("You have answered this");

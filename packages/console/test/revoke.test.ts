@@ -111,6 +111,23 @@ test("a revocation that is left halfway says what is dead and what is not, also 
   expect(await visit.text()).not.toContain("not finished");
 });
 
+test("closing the dialog while the wallet's prompt is open leaves a word of what is left", async () => {
+  const visit = await Visit.start(node);
+  await visit.grant([A], DAY);
+  await visit.openConnected();
+  visit.wallet.hesitates = true;
+  await visit.button("Revoke all").click();
+  await visit.button("Revoke 1 key").click();
+  await visit.sees("Confirm in your wallet");
+  await visit.button("Close").click();
+  await visit.sees("Revoked 0 of 1 key.");
+  visit.wallet.confirm();
+  await visit.seesLater("Revoked 1 of 1 key. Signed logins are not yet void.");
+  await visit.button("Dismiss").click();
+  await expect.poll(() => visit.focused()).toBe("Your keys");
+  expect(visit.wallet.sent).toHaveLength(1);
+});
+
 test("a key that is renewed while “Revoke expired” is open is left alone", async () => {
   const visit = await Visit.start(node);
   const [renewed, expired] = [await visit.grant([A], -DAY), await visit.grant([A], -DAY)];

@@ -54,9 +54,16 @@ test("a wallet with no ether is told so, before its prompt and after", async () 
   visit.wallet.client = node.wallet();
   await openRequest(visit);
   await visit.sees("This wallet has no ether");
-  await visit.button("Approve 1 permission").click();
-  await visit.sees("This wallet has too little ether for the fee");
-  expect(await visit.text()).not.toContain("on its way");
+  const everSaid = await visit.record();
+  const gateway = await visit.walletGateway();
+  const vague = { error: { code: -32603, message: "Internal error" } };
+  for (const [sends, reply] of [undefined, vague].entries()) {
+    gateway.script = ({ method }) => (method === "eth_sendRawTransaction" ? reply : undefined);
+    await visit.button("Approve 1 permission").click();
+    await expect.poll(() => gateway.count("eth_sendRawTransaction")).toBe(sends + 1);
+    await visit.sees("This wallet has too little ether for the fee");
+  }
+  expect(await everSaid()).not.toContain("on its way");
 });
 
 test("only a wallet that lost its node while sending may have a transaction on its way", async () => {

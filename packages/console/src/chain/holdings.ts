@@ -29,7 +29,7 @@ export interface Holdings {
 
 export interface KeyList {
   keys: readonly SessionKeyGrants[];
-  /** The time by which the keys were sorted, which is only a guess on a node with no clock. */
+  /** The chain's time then. It is 0 on a node with no clock, so that no key passes for expired. */
   timestamp: bigint;
   /** Rises each time that the wallet voids its signed logins. Undefined where it can't. */
   epoch: bigint | undefined;
@@ -58,11 +58,11 @@ export async function readHoldings(
 }
 
 async function readList(client: Client, at: At, registry: RegistryStatus): Promise<KeyList> {
-  const [{ keys, timestamp }, epoch] = await Promise.all([
+  const [{ keys, timestamp, hasClock }, epoch] = await Promise.all([
     listSessionKeys(client, { ...at, requireClock: false }),
     registry.canCancelSignedLogins ? getEpoch(client, at) : undefined,
   ]);
-  return { keys, timestamp, epoch };
+  return { keys, timestamp: hasClock ? timestamp : 0n, epoch };
 }
 
 async function readRequested(

@@ -76,7 +76,10 @@ export function KeyGroups(props: {
           onToggle={(event) => matches || setUnfolded(event.currentTarget.open)}
         >
           <summary>
-            <h2>{count(expired.length, "expired key")}</h2>
+            <h2>
+              {count(expired.length, "expired key")}
+              {now === undefined && " when last read"}
+            </h2>
           </summary>
           <div class="spread">
             <p class="muted">An expired key can do nothing. Revoking takes it off this list.</p>

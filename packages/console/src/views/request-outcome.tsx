@@ -45,9 +45,11 @@ export function Answered(
 }
 
 export function Declined(props: Shared): JSX.Element {
+  const holds = Object.keys(props.scene.reading.holdings?.requested?.grants ?? {}).length > 0;
   return (
     <Card {...props} tone="info" title="You declined">
-      Nothing was granted. The app is not told, so it may go on waiting until you close it.
+      {holds ? "Declining grants nothing, and takes nothing away." : "Nothing was granted."} The app
+      is not told, so it may go on waiting until you close it.
     </Card>
   );
 }

@@ -49,6 +49,7 @@ export function RevokeDialog(props: {
 
   function revoke(): void {
     begin({ ...goal, label });
+    if (choice === "all") keepGoal(scene.place, goal);
     writing.start(async (client, options) => {
       const plan = await planRevocation(client, {
         address: client.account.address,
@@ -62,7 +63,6 @@ export function RevokeDialog(props: {
         ...options,
         plan,
         onProgress({ blockNumber }) {
-          if (choice === "all") keepGoal(scene.place, goal);
           if (blockNumber !== undefined) reading.catchUp(blockNumber);
         },
       });

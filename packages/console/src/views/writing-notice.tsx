@@ -2,6 +2,7 @@
 import type { JSX } from "preact";
 import type { Reading } from "../chain/reading.js";
 import type { Writing } from "../chain/writing.js";
+import { NO_ETHER, REFUSED } from "../problems.js";
 import { Notice, ProblemNotice } from "./parts.js";
 import type { Scene } from "./scene.js";
 
@@ -13,6 +14,11 @@ export function isBusy({ stage }: Writing, reading: Reading): boolean {
 export function WritingNotice(props: { scene: Scene; writing: Writing }): JSX.Element | null {
   const { writing } = props;
   const { reading, sender } = props.scene;
+  // Not an obstacle, since some wallets have their fees paid for them.
+  const lacksEther = sender !== undefined && reading.holdings?.balance === 0n;
+  // It also explains a vague error, and a refusal: some wallets then offer no other button.
+  if (lacksEther && (writing.problem === REFUSED || writing.problem?.isUncertain))
+    return <ProblemNotice problem={NO_ETHER} />;
   if (writing.problem) return <ProblemNotice problem={writing.problem} />;
   if (writing.stage === "prompting") return <Notice tone="info" title="Confirm in your wallet" />;
   if (isBusy(writing, reading)) {
@@ -23,8 +29,7 @@ export function WritingNotice(props: { scene: Scene; writing: Writing }): JSX.El
       </Notice>
     );
   }
-  // Not an obstacle, since some wallets have their fees paid for them.
-  if (!sender || reading.holdings?.balance !== 0n) return null;
+  if (!lacksEther) return null;
   return (
     <Notice tone="warn" title="This wallet has no ether">
       <p>It needs a little on this chain, to pay the transaction's fee.</p>
