@@ -54,6 +54,7 @@ export function createSession(client: Client, options: SessionOptions): Session 
   /** The login under way, which a second click shares and a logout cancels. */
   let current: Promise<SessionState> | undefined;
   let logouts = 0;
+  const loggingOut = new Set<Promise<void>>();
 
   function requireOpen(): void {
     if (monitor.isClosed) throw invalid("session", "is closed");
@@ -85,9 +86,20 @@ export function createSession(client: Client, options: SessionOptions): Session 
     return running;
   }
 
+  /** A second click finds no key, and must not report success before the first one's revocation. */
   async function logout(): Promise<void> {
     logouts++;
     current = undefined;
+    const running = runLogout();
+    loggingOut.add(running);
+    try {
+      await Promise.all(loggingOut);
+    } finally {
+      loggingOut.delete(running);
+    }
+  }
+
+  async function runLogout(): Promise<void> {
     const scope = await findScope(client, settings).catch((error) => {
       if (!monitor.scope) throw error;
       return monitor.scope;

@@ -111,6 +111,15 @@ test("a second click shares the first one's prompt", async () => {
   expect(user.prompts).toHaveLength(1);
 });
 
+test("a second click on logout waits for the first one's revocation", async () => {
+  const user = await newUser(node);
+  const { login, logout } = user.open();
+  const { sessionKeyAddress } = await login();
+  await Promise.race([logout(), logout()]);
+  expect(await user.grants(sessionKeyAddress)).toEqual({});
+  expect(user.prompts).toHaveLength(2);
+});
+
 test("an app that needs one more permission logs the same key in again", async () => {
   const user = await newUser(node);
   const { sessionKeyAddress } = await user.open().login();
