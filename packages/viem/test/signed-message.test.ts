@@ -53,7 +53,7 @@ test("session-keys sends what this package signed", async () => {
 });
 
 test("session-keys sends the revocation that a P-256 key signed", async () => {
-  const account = p256KeyToAccount(await generateP256Key());
+  const account = await p256KeyToAccount(await generateP256Key());
   const scene = await newScene(node);
   const key = { address: scene.key.address, sessionKeyAddress: account.address };
   await scene.grant([A], key);
