@@ -3,10 +3,7 @@
 use std::sync::LazyLock;
 
 use alloy::{
-    consensus::{SignableTransaction, TxEip1559, TxEnvelope},
-    eips::Encodable2718,
-    network::TxSignerSync,
-    primitives::{Address, B256, Bytes, U64, U256},
+    primitives::{Address, B256, Bytes, U256},
     providers::{DynProvider, Provider, ProviderBuilder},
     sol,
     sol_types::SolCall,
@@ -34,23 +31,7 @@ fn wallet(
     mut on_call: impl FnMut(Address, Bytes, &dyn Fn(Address, Bytes) -> Value) -> Action + Send + 'static,
 ) -> (Registry<DynProvider>, Gateway) {
     let (direct, gateway, signer) = (net.gateway(), net.gateway(), net.wallet.clone());
-    let send = move |to: Address, input| {
-        let number = |method, params| {
-            serde_json::from_value::<U64>(direct.truth(method, params)).unwrap().to()
-        };
-        let mut transaction = TxEip1559 {
-            chain_id: number("eth_chainId", json!([])),
-            nonce: number("eth_getTransactionCount", json!([signer.address(), "latest"])),
-            gas_limit: 2_000_000,
-            max_fee_per_gas: 1_000_000_000,
-            to: to.into(),
-            input,
-            ..Default::default()
-        };
-        let signature = signer.sign_transaction_sync(&mut transaction).unwrap();
-        let raw = TxEnvelope::from(transaction.into_signed(signature)).encoded_2718();
-        direct.truth("eth_sendRawTransaction", json!([Bytes::from(raw)]))
-    };
+    let send = move |to, input| gateway::send_directly(&direct, &signer, to, input);
     gateway.script(move |method, params| {
         let field = |name: &str| params[0][name].as_str().unwrap();
         match method {

@@ -1,11 +1,12 @@
-//! Seeded histories through the faulty gateway, against a model: no false "valid", no lost event,
-//! no transaction done twice.
+//! Seeded histories through the faulty gateway, against a model: every answer and every error has
+//! its right cause, no event is lost, and no transaction is done twice.
 //!
 //! `GATEWAY_STEPS` sets the number of steps, which are split into histories of a hundred.
 //! `GATEWAY_SEED` is the seed of the first. A seed fixes the steps and the faults' dice; where the
 //! library polls or asks side by side, timing still decides which request meets which fault.
 
 mod model;
+mod wallet;
 mod world;
 
 use std::env;
@@ -47,7 +48,21 @@ async fn random_histories_agree_with_the_model() {
         counts.into_iter().for_each(|(name, count)| *totals.entry(name).or_default() += count);
     }
     println!("{steps} steps: {totals:#?}");
-    let expected = ["valid", "not valid", "events", "refusals", "stale answers", "blocks replaced"];
+    let expected = [
+        "valid",
+        "not granted",
+        "expired",
+        "events",
+        "revocations of all",
+        "signed messages sent",
+        "WrongNonce",
+        "NonceLost",
+        "NoEffect",
+        "UserRejected",
+        "refusals",
+        "stale answers",
+        "blocks replaced",
+    ];
     for name in expected.into_iter().filter(|_| steps >= 300) {
         assert!(totals.get(name) > Some(&0), "the histories had no {name}");
     }

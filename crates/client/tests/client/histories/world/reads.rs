@@ -1,43 +1,46 @@
 //! The steps of those who check a key or watch the events.
 
-use session_key_client::{Error, Update};
+use session_key_client::{Error, Expiry, Permission, Update};
 
-use super::World;
-use crate::{
-    histories::model::{Fact, Grants},
-    support::permissions,
-};
+use super::{World, Writer};
+use crate::{histories::model::Fact, support::permissions};
 
 impl World<'_> {
+    /// The answer must be the model's, with its cause and its expiry, in a state that the client
+    /// can know.
     pub(super) async fn check(&mut self) {
-        let (mut key, permission) =
-            (self.any_key(), self.random.choice(permissions(0..3)).unwrap());
-        let (wallet, now) = (self.net.identity, self.gateway.clock());
-        // No client can know of a block that no node shows it, unless it has that block's receipt.
-        let mut knowable = self.gateway.oldest_head();
-        let answer = match self.random.u8(..3) {
-            0 => self.service.check(wallet, key, permission).await,
-            1 => {
-                key = self.app.address();
-                self.app.sync().await.and_then(|_| self.app.check(permission))
-            }
+        // Most permissions are not granted most of the time, so those that are count double.
+        let all = self.keys().map(|key| permissions(0..3).into_iter().map(move |one| (key, one)));
+        let held = self.model.state.grants.keys().map(|&(key, hash)| (key, Permission(hash)));
+        let choices = Vec::from_iter(all.into_iter().flatten().chain(held));
+        let (mut key, permission) = choices[self.random.u16(..) as usize % choices.len()];
+        let (wallet, asker) = (self.net.identity, self.random.u8(..3));
+        let outset = self.outset((asker == 0).then_some(Writer::Script));
+        let answer = match asker {
+            0 => self.client(Writer::Script).check(wallet, key, permission).await,
+            1 => self.service.check(wallet, key, permission).await,
             _ => {
-                knowable = knowable.max(self.wallet_saw);
-                self.wallet.check(wallet, key, permission).await
+                key = self.app.address();
+                self.app.sync().await.and_then(|()| self.app.check(permission))
             }
         };
-        let is_valid = |grants: &Grants| grants.get(&(key, permission.0)) >= Some(&now);
-        let journal = self.model.journal.iter().rev();
-        let mut unseen = journal.take_while(|entry| self.block_of(entry.transaction) > knowable);
-        let verdict = match answer {
-            Err(Error::NotGranted { .. } | Error::Expired { .. }) => "not valid",
-            Ok(_) if is_valid(&self.model.grants) => "valid",
-            Ok(_) if unseen.any(|entry| is_valid(&entry.before)) => {
-                "valid, by a lagging node's head"
-            }
-            other => panic!("{}: {key} {permission} at {now}: {other:?}", self.place()),
+        let answer = match answer {
+            Ok(expiry) => ("valid", expiry),
+            Err(Error::Expired { expiry, .. }) => ("expired", expiry),
+            Err(Error::NotGranted { .. }) => ("not granted", Expiry::NONE),
+            Err(error) => panic!("{}: {error}", self.place()),
         };
-        self.count(verdict, 1);
+        let verdict = |expiry: u64, now: u64| match expiry {
+            0 => ("not granted", Expiry::NONE),
+            _ if expiry < now => ("expired", Expiry::at(expiry)),
+            _ => ("valid", Expiry::at(expiry)),
+        };
+        let (times, states) = (self.times(&outset), self.knowable(&outset));
+        let expiries = states.iter().map(|state| state.expiry(key, permission.0));
+        let right: Vec<_> = expiries.flat_map(|one| times.map(|now| verdict(one, now))).collect();
+        assert!(right.contains(&answer), "{}: {answer:?} is not in {right:?}", self.place());
+        self.count(answer.0, 1);
+        self.count("answers by a lagging node's head", usize::from(!right[..2].contains(&answer)));
     }
 
     pub(super) async fn poll(&mut self) {

@@ -1,87 +1,117 @@
-//! The wallet's steps.
+//! The wallet's own transactions.
 
 use alloy::primitives::U256;
 use futures_util::future::join;
-use serde_json::json;
-use session_key_client::{Error, Expiry, Permission, Receipt, Result};
+use session_key_client::{Expiry, Permission};
 
-use super::{Client, World};
-use crate::{histories::model::Write, support::permissions};
+use super::{World, Writer, outcomes::Report};
+use crate::{
+    histories::{model::Write, wallet::Manner},
+    support::permissions,
+};
 
 impl World<'_> {
-    pub(super) async fn write(&mut self) {
+    pub(super) async fn write(&mut self, writer: Writer) {
         let write = self.any_write();
-        let outcome = send(&self.wallet, &write).await;
-        self.wallet_saw = outcome.as_ref().map_or(self.wallet_saw, |receipt| receipt.block);
-        self.record(vec![(write, outcome)]);
+        self.plan_prompts(writer, 0);
+        let report = self.send(writer, &write).await;
+        self.judge_writes([(write, report)]);
     }
 
     pub(super) async fn race(&mut self) {
         let (first, second) = (self.any_write(), self.any_write());
-        let outcomes = join(send(&self.wallet, &first), send(&self.rival, &second)).await;
+        let reports = join(self.send(Writer::Script, &first), self.send(Writer::Rival, &second));
+        let reports = reports.await;
         self.count("races", 1);
-        self.record(vec![(first, outcomes.0), (second, outcomes.1)]);
-    }
-
-    /// Every write must be mined, and nothing else.
-    fn record(&mut self, outcomes: Vec<(Write, Result<Receipt>)>) {
-        let mut mined = Vec::new();
-        for (write, outcome) in outcomes {
-            mined.push(match outcome {
-                Ok(receipt) => (receipt.hash, Some(write)),
-                // An estimate on old state can be too low. The caller is told, and nothing changes.
-                Err(Error::TransactionReverted { hash, cause }) => {
-                    println!("{}: {write:?} reverted: {cause:?}", self.place());
-                    (hash, None)
-                }
-                Err(error) => panic!("{}: {write:?}: {error}", self.place()),
-            });
-        }
-        mined.sort_by_key(|(hash, _)| self.block_of(*hash));
-        for (hash, write) in mined {
-            self.count(if write.is_some() { "transactions" } else { "transactions reverted" }, 1);
-            self.model.mine(hash, write.as_ref());
-        }
-        let sent = self.number("eth_getTransactionCount", json!([self.net.identity, "latest"]));
-        assert_eq!(sent - self.sent_before, self.model.journal.len() as u64, "{}", self.place());
+        self.judge_writes([(first, reports.0), (second, reports.1)]);
     }
 
     /// A write that the readers have seen is taken back for good.
     pub(super) async fn reorganise(&mut self) {
-        let fork = self.gateway.fork();
+        let (fork, transactions) = (self.gateway.fork(), self.model.journal.len());
         let kept = fork.block;
-        self.write().await;
+        self.write(Writer::Script).await;
         self.await_all_events().await;
         self.check().await;
-        let head = self.number("eth_blockNumber", json!([]));
+        let head = self.head();
         self.gateway.reorganise(fork);
         self.gateway.mine(head - kept);
-        self.model.undo_last();
+        self.model.rewind(transactions);
         self.count("transactions undone", 1);
     }
 
-    fn any_write(&mut self) -> Write {
+    /// When it succeeds, no key holds anything and no signed login is good.
+    pub(super) async fn revoke_all(&mut self) {
+        let writer = self.random.choice([Writer::Script, Writer::Browser]).unwrap();
+        let good_prompts = self.random.usize(..2);
+        self.plan_prompts(writer, good_prompts);
+        let (outset, origin) = (self.outset(Some(writer)), self.any_origin());
+        let (before, mut receipts) = (self.model.state.nonces.clone(), Vec::new());
+        let revoking = self.client(writer).revoke_all(self.net.identity, &origin, |receipt, _| {
+            receipts.push(receipt.clone());
+        });
+        let error = revoking.await.err();
+        // Login nonces follow the time of a cancellation, so chance must not mine that again.
+        self.gateway.fork();
+        let has_succeeded = error.is_none();
+        self.judge(&[Report { writer, outset, receipts, error }], &|_, _| None);
+        if has_succeeded {
+            let state = &self.model.state;
+            let is_void = |key| state.nonces[key].login > before[key].login;
+            let is_done = state.grants.is_empty() && self.keys().iter().all(is_void);
+            assert!(is_done, "{}: {state:?}", self.place());
+            self.count("revocations of all", 1);
+        }
+    }
+
+    pub(super) fn any_write(&mut self) -> Write {
         let mut some = self.random.choose_multiple(permissions(0..3).iter().map(|one| one.0), 2);
         some.sort();
         let (permissions, expiry) = match self.random.u8(..10) {
-            0..6 => (Some(some), self.gateway.clock() + self.random.u64(60..900)),
+            0..6 => (Some(some), self.gateway.clock() + self.random.u64(60..600)),
             6..8 => (Some(some), 0),
             _ => (None, 0),
         };
-        Write { key: self.any_key(), permissions, expiry, origin: self.random.u64(..).to_string() }
+        Write { key: self.any_key(), permissions, expiry, origin: self.any_origin() }
     }
-}
 
-async fn send(client: &Client, write: &Write) -> Result<Receipt> {
-    let Write { key, expiry, ref origin, .. } = *write;
-    let Some(hashes) = &write.permissions else { return client.revoke_key(key, origin).await };
-    let permissions: Vec<_> = hashes.iter().copied().map(Permission).collect();
-    match expiry {
-        0 => client.revoke(key, &permissions, origin).await,
-        _ => {
-            client
-                .login_and_fund(key, Expiry::at(expiry), &permissions, origin, U256::from(1))
-                .await
+    /// The call that was mined for a success must be the one that was asked for.
+    pub(super) fn assert_mined(&self, write: &Write, report: &Report) {
+        for receipt in &report.receipts {
+            let entry = self.model.journal.iter().find(|entry| entry.transaction == receipt.hash);
+            assert_eq!(entry.unwrap().writes, Some(vec![write.clone()]), "{}", self.place());
         }
+    }
+
+    fn any_origin(&mut self) -> String {
+        self.random.u64(..).to_string()
+    }
+
+    /// After the good prompts, the browser's wallet takes the next of its manners in turn.
+    fn plan_prompts(&mut self, writer: Writer, good_prompts: usize) {
+        self.count("steps in a browser", usize::from(writer == Writer::Browser));
+        let turn = self.counts["steps in a browser"] + self.seed as usize;
+        let mut planned = vec![Manner::SpeedsUp; good_prompts];
+        planned.push(Manner::ALL[turn % Manner::ALL.len()]);
+        self.prompts.lock().unwrap().planned = planned.into();
+    }
+
+    fn judge_writes<const N: usize>(&mut self, sent: [(Write, Report); N]) {
+        let (writes, reports): (Vec<_>, Vec<_>) = sent.into_iter().unzip();
+        self.judge(&reports, &|_, _| None);
+        writes.iter().zip(&reports).for_each(|(write, report)| self.assert_mined(write, report));
+    }
+
+    async fn send(&self, writer: Writer, write: &Write) -> Report {
+        let (client, outset) = (self.client(writer), self.outset(Some(writer)));
+        let Write { key, ref origin, .. } = *write;
+        let named = Vec::from_iter(write.permissions.iter().flatten().copied().map(Permission));
+        let outcome = match Expiry::at(write.expiry) {
+            _ if write.permissions.is_none() => client.revoke_key(key, origin).await,
+            Expiry::NONE => client.revoke(key, &named, origin).await,
+            expiry if writer == Writer::Browser => client.login(key, expiry, &named, origin).await,
+            expiry => client.login_and_fund(key, expiry, &named, origin, U256::from(1)).await,
+        };
+        Report::of(writer, outset, outcome)
     }
 }
