@@ -2,9 +2,9 @@
 import { Contract, JsonRpcProvider } from "ethers";
 import { type Hex, parseEventLogs, type TransactionReceipt } from "viem";
 import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
-import { readText } from "../../viem/test/support/examples.js";
+import { codeBlocks, readText } from "../../viem/test/support/examples.js";
 import { A, B, newAddress, useNode } from "../../viem/test/support/node.js";
-import { inCheckout } from "../../viem/test/support/paths.js";
+import { checkout, inCheckout } from "../../viem/test/support/paths.js";
 import { run } from "../../viem/test/support/run.js";
 import { newScene } from "../../viem/test/support/scene.js";
 
@@ -71,4 +71,11 @@ describe.each([
     const found = JSON.parse(await run(inCheckout("scripts/python"), args));
     expect(found).toEqual([{ ...event(), expiry: Number(expiry) }]);
   });
+});
+
+test("the example of the guide prints the wallet's login", async () => {
+  const [example] = codeBlocks(readText("docs/indexers.md"), "js");
+  const env = { ETH_RPC_URL: node.url, SESSION_KEY_REGISTRY: node.registry, WALLET: identity };
+  const args = ["--input-type=module", "--eval", example];
+  expect(await run(process.execPath, args, { cwd: checkout, env })).toBe(`${key} ${expiry}n app\n`);
 });
