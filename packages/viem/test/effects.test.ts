@@ -162,6 +162,23 @@ describe("a connected Safe", () => {
   );
 });
 
+test("a signed login that another sent first has taken effect, though its own transaction failed", async () => {
+  const { wallet, key, expiry } = await newScene(node);
+  const signed = await actions.signLogin(wallet, {
+    ...key,
+    permissions: [A],
+    expiry,
+    deadline: expiry,
+  });
+  const late = browserWallet(key.address, async ({ to, data }) => {
+    await node.mined(node.faucet.sendTransaction({ to, data }));
+    return wallet.sendTransaction({ to, data, gas: 500_000n });
+  });
+  const hash = await actions.loginWithSignature(late, signed);
+  const { receipt } = await actions.waitForEffect(late, { hash });
+  expect([receipt.status, receipt.transactionHash === hash]).toEqual(["success", false]);
+});
+
 test("a call that is never executed is unconfirmed, though an earlier one left the same log", async () => {
   const { wallet, key, grant } = await newScene(node);
   const { blockNumber } = await grant([A]);

@@ -83,7 +83,7 @@ test("a log that every range leaves out is found by its block's hash", async () 
   await expect.poll(() => seen).toEqual(["+A"]);
 });
 
-test("passing failures never shrink the range", async () => {
+test("transient failures never shrink the range", async () => {
   const { gateway, grant, watch, seen, ranges } = await setUp();
   const { blockNumber: fromBlock } = await grant([A]);
   await mine(99);

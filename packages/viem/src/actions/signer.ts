@@ -20,7 +20,7 @@ import { joinSignatures, type SafeOwners, safeMessage, safeOwners, shortfall } f
 import { regular, unwrapped } from "./signature.js";
 
 /** Signing with a given nonce needs no node, so it does not wait long for one. */
-const GLANCE = 2_000;
+const SHORT_WAIT = 2_000;
 
 /** Who signs, and how. */
 export interface SignerOptions extends RegistryOptions {
@@ -98,7 +98,7 @@ async function findSafe(
   if (options.safe === false) return undefined;
   const reading = readOptions(client, options);
   if (options.safe) {
-    return (await glance(safeOwners(client, { ...reading, timeout: 0 }, wallet))) ?? "unread";
+    return (await unlessSlow(safeOwners(client, { ...reading, timeout: 0 }, wallet))) ?? "unread";
   }
   return safeOwners(client, reading, wallet).catch((error) => {
     if (options.nonce === undefined || options.signal?.aborted) throw error;
@@ -125,9 +125,9 @@ function unwrapIfDeployed(
 }
 
 /** The answer, if it comes soon. */
-export function glance<T>(answer: Promise<T>): Promise<T | undefined> {
+export function unlessSlow<T>(answer: Promise<T>): Promise<T | undefined> {
   return new Promise((resolve) => {
-    const timer = setTimeout(resolve, GLANCE, undefined);
+    const timer = setTimeout(resolve, SHORT_WAIT, undefined);
     answer.then(resolve, () => resolve(undefined)).finally(() => clearTimeout(timer));
   });
 }

@@ -11,7 +11,7 @@ import { loginTypedData, type Message, revocationTypedData } from "../core/typed
 import { bounded } from "../rpc/deadline.js";
 import { chainIdOf, getNonces, type Nonces } from "./nonces.js";
 import { findRevival } from "./revival.js";
-import { glance, type SignerOptions, signatureOf, warn } from "./signer.js";
+import { type SignerOptions, signatureOf, unlessSlow, warn } from "./signer.js";
 import { pinned } from "./status.js";
 
 /** Preparing a few messages in advance is ordinary. */
@@ -70,7 +70,7 @@ export async function signLogin(
       const warning = pinned(client, reading).then((at) =>
         findRevival(client, at, [identity, signer, permissions]),
       );
-      const message = await (options.nonce === undefined ? warning : glance(warning));
+      const message = await (options.nonce === undefined ? warning : unlessSlow(warning));
       if (message) warn(options, message);
     }
     return sign(client, within, typedData, { permissions, expiry });
@@ -107,7 +107,7 @@ async function prepare<TypedData extends Message>(
     return build({ contractAddress, chainId, nonce: await present() });
 
   const nonce = parseUint("nonce", options.nonce);
-  const known = await glance(present({ timeout: 0 }));
+  const known = await unlessSlow(present({ timeout: 0 }));
   if (known !== undefined && (nonce < known || nonce > known + NEAR)) {
     const danger = nonce < known ? "can never be sent" : "may come to life after a revocation";
     warn(

@@ -111,7 +111,7 @@ export function isTooMuch(error: unknown): boolean {
 /** Whether the node may have refused the JSON-RPC batch that held the request, for its size. */
 export function isBatchRefusal(error: unknown): boolean {
   const isAboutBatch = statusOf(error) === 413 || /batch/i.test(nodeMessage(error));
-  return isAboutBatch && classifyError(error) === "tooLarge";
+  return isAboutBatch && ["tooLarge", "refused"].includes(classifyError(error));
 }
 
 /** For `catch`: takes a refusal as no answer, and passes on a failure that says nothing. */

@@ -56,14 +56,18 @@ export async function followTransaction<T>(
 ): Promise<T> {
   const search = new Search(client, sent);
   const outcome = await untilFound(client, options, async (wait) => {
+    let firstError: Error | undefined;
     for await (const [hash, source] of search.candidates(wait)) {
       const node = withRetry(client, wait);
       const found = await node.request({ method: "eth_getTransactionReceipt", params: [hash] });
       if (!found?.blockNumber) continue;
       const verdict = await judge(formatTransactionReceipt(found), source, wait);
-      if (verdict !== undefined) return verdict;
-      search.dismiss(hash);
+      if (verdict === undefined) search.dismiss(hash);
+      // This transaction may have failed because another had made the call.
+      else if (verdict instanceof Error) firstError ??= verdict;
+      else return verdict;
     }
+    if (firstError) return firstError;
     throw nodeBehind("The transaction has no receipt yet.");
   }).catch((error) => {
     throw unconfirmed(sent.hash, error);
