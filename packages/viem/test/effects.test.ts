@@ -4,7 +4,7 @@ import { beforeAll, describe, expect, test, vi } from "vitest";
 import * as actions from "../src/index.js";
 import { deployCode, deployFront } from "./support/deploy.js";
 import { PASSING_FAULTS, startGateway } from "./support/gateway.js";
-import { A, B, newAddress, useNode } from "./support/node.js";
+import { A, B, C, newAddress, useNode } from "./support/node.js";
 import { safeFactory } from "./support/safe.js";
 import { newScene, refusal } from "./support/scene.js";
 
@@ -97,7 +97,27 @@ describe("a transaction that the wallet replaces", () => {
     },
   );
 
-  test("by a cancellation is a failure", async () => {
+  test("by a cancellation is a failure, though a lagging head puts an earlier equal call in view", async () => {
+    const { wallet, key } = await newScene(node);
+    const earlier = await node.mined(
+      wallet.sendTransaction(actions.cancelSignedLoginsCall({ chain: node.chain })),
+    );
+    let isSent = false;
+    async function send() {
+      await wallet.sendTransaction({ to: key.address });
+      isSent = true;
+      return C;
+    }
+    const client = browserWallet(key.address, send, async ({ method, params }, forward) => {
+      if (!isSent && method === "eth_blockNumber") return toHex(earlier.blockNumber - 1n);
+      const isPooled = method === "eth_getTransactionByHash" && params[0] === C;
+      return isPooled ? { from: key.address, nonce: "0x1", blockNumber: null } : forward();
+    });
+    const hash = await actions.cancelSignedLogins(client);
+    expect((await refusal(actions.waitForEffect(client, { hash }))).code).toBe("Replaced");
+  });
+
+  test("by a cancellation fails a revocation", async () => {
     const { client, key, hash } = await setUp((_, { address }) => ({ to: address }));
     expect(await refusal(actions.revokeSync(client, key))).toMatchObject({
       code: "Replaced",

@@ -92,15 +92,14 @@ export async function waitForEffect(
     const events = findEvents(write.effect, receipt);
     if (!events)
       return source === "traced" ? undefined : whyNoEffect(client, wait, write, receipt, source);
-    noteWrite(client, receipt.transactionHash, receipt.blockNumber);
     const at = {
       ...wait,
       contractAddress: write.effect.registry,
-      minBlockNumber: receipt.blockNumber,
     };
     const problem = await checkState(client, at, write.effect);
     // An earlier call of the same kind leaves the same log, and may have been undone since.
     if (problem && source === "traced" && problem.code !== "SessionKeyExpired") return undefined;
+    noteWrite(client, receipt.transactionHash, receipt.blockNumber);
     return problem ?? { receipt, event: events[0] };
   };
   return followTransaction(client, options, write, judge);

@@ -11,12 +11,13 @@ import { accountOf, readOptions, type TransactionOptions } from "../core/options
 import type { ReadOptions } from "../core/registry.js";
 import { parseSettings, type Settings } from "../core/settings.js";
 import { RegistryError } from "../error.js";
-import { newestBlock } from "../rpc/blocks.js";
+import { max, newestBlock } from "../rpc/blocks.js";
 import { revealCause } from "../rpc/cause.js";
 import { unwrapError } from "../rpc/classify.js";
 import { abortable, bounded, type WaitOptions } from "../rpc/deadline.js";
 import { estimateGasLimit } from "../rpc/gas.js";
 import { nodeOf } from "../rpc/node.js";
+import type { Sent } from "../rpc/receipt.js";
 import { hideSecrets } from "../rpc/secrets.js";
 import { enqueue, sendOnce } from "../rpc/send.js";
 import { submitUserOperation, waitForUserOperation } from "../rpc/user-operation.js";
@@ -54,17 +55,21 @@ export async function write(
       await simulate(client, at, account, encoded, explain);
       if (account.type !== "smart") await requireGas(client, at, account, encoded, settings.gas);
       await check?.(at);
+      // Logs from before this block are not this call's, so one lagging answer must not decide it.
+      const again = account.type === "local" ? 0n : await newestBlock(client, reading);
+      const blockNumber = max(at.blockNumber, again);
       at.signal?.throwIfAborted();
       const sending = { client, options, at, account, settings, invocation, encoded };
-      const hash = await send(sending).catch(async (error) => {
+      const { hash, nonce } = await send(sending).catch(async (error) => {
         throw await explain(revealCause(hideSecrets(client, hideSecrets(nodeOf(client), error))));
       });
       const effect = effectOf(encoded.to, account.address, invocation);
       const trace = walletFilter(encoded.to, effect.wallet, [eventNameOf(effect)]);
-      const { blockNumber } = at;
       rememberWrite(client, {
         hash,
         from: account.address,
+        nonce,
+        isOpenToAll: functionName.endsWith("WithSignature"),
         blockNumber,
         trace,
         effect,
@@ -97,7 +102,7 @@ async function send({
   settings,
   invocation,
   encoded,
-}: Sending): Promise<Hash> {
+}: Sending): Promise<Pick<Sent, "hash" | "nonce">> {
   const { functionName, args } = invocation;
   const { to, value } = encoded;
   const chain = options.chain === undefined ? (client.chain ?? null) : options.chain;
@@ -116,13 +121,13 @@ async function send({
       submit({ account: signer, ...(gas && { gas }) }),
     );
   }
-  if (account.type !== "smart") return askWallet(submit(), at);
+  if (account.type !== "smart") return { hash: await askWallet(submit(), at) };
 
   // A smart client's own writeContract knows its paymaster, but may drop a user operation's options.
   const mayDropOptions = "sendUserOperation" in client && Object.keys(settings).length > 0;
   if ("writeContract" in client && !mayDropOptions) {
     try {
-      return await askWallet(submit(), at);
+      return { hash: await askWallet(submit(), at) };
     } catch (error) {
       // viem's plain writeContract turns a smart account away before it sends anything.
       if (!unwrapError(error).some(({ name }) => name === "AccountTypeNotSupportedError"))
@@ -132,7 +137,7 @@ async function send({
   const { gas, ...others } = fields;
   const operation = { account, ...(gas !== undefined && { callGasLimit: gas }), ...others };
   const userOperation = await askWallet(submitUserOperation(client, suffixed, operation), at);
-  return waitForUserOperation(client, options, userOperation);
+  return { hash: await waitForUserOperation(client, options, userOperation) };
 }
 
 /** A wallet that signs and sends by itself tells no hash when it fails, so it is asked only once. */

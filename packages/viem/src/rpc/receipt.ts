@@ -11,7 +11,7 @@ import {
   toEventSelector,
 } from "viem";
 import { failure } from "../error.js";
-import { getHeader, nodeBehind } from "./blocks.js";
+import { type FreshnessOptions, getHeader, max, nodeBehind } from "./blocks.js";
 import { withRetry } from "./client.js";
 import { bounded, parseDuration, type WaitOptions } from "./deadline.js";
 import { Follower } from "./follower.js";
@@ -31,6 +31,10 @@ export interface ReceiptOptions extends WaitOptions {
 export interface Sent {
   hash: Hash;
   from: Address;
+  /** Known when it was signed here. */
+  nonce?: number | undefined;
+  /** Whether anyone can send this call, so that its transaction may fail for coming second. */
+  isOpenToAll?: boolean | undefined;
   /** The newest block before it was sent. */
   blockNumber: bigint;
   /** The logs by which to find it, should it be mined under another hash. */
@@ -40,11 +44,14 @@ export interface Sent {
 /** How a receipt was found. One that is only `traced` may belong to another call. */
 export type Source = "hash" | "nonce" | "safe" | "traced";
 
-/** Gives the result, the error to end with, or undefined to go on looking. It may be asked again. */
+/**
+ * Gives the result, the error to end with, or undefined to go on looking. It may be asked again.
+ * `wait` has the highest block that the search has met, below which no state counts.
+ */
 export type Judge<T> = (
   receipt: TransactionReceipt,
   source: Source,
-  wait: WaitOptions,
+  wait: FreshnessOptions,
 ) => Promise<T | Error | undefined>;
 
 /** Looks for the call's receipt until `judge` decides. Throws `Unconfirmed` when the time is up. */
@@ -56,18 +63,25 @@ export async function followTransaction<T>(
 ): Promise<T> {
   const search = new Search(client, sent);
   const outcome = await untilFound(client, options, async (wait) => {
-    let firstError: Error | undefined;
-    for await (const [hash, source] of search.candidates(wait)) {
+    let ownFailure: Error | undefined;
+    let minBlockNumber = 0n;
+    for await (const [hash, source, head] of search.candidates(wait)) {
       const node = withRetry(client, wait);
       const found = await node.request({ method: "eth_getTransactionReceipt", params: [hash] });
       if (!found?.blockNumber) continue;
-      const verdict = await judge(formatTransactionReceipt(found), source, wait);
-      if (verdict === undefined) search.dismiss(hash);
-      // This transaction may have failed because another had made the call.
-      else if (verdict instanceof Error) firstError ??= verdict;
-      else return verdict;
+      const receipt = formatTransactionReceipt(found);
+      minBlockNumber = max(minBlockNumber, max(head, receipt.blockNumber));
+      // An earlier call of the same kind leaves the same log, so the nonce decides if it is known.
+      const isOther = source === "traced" && !ownFailure && !(await search.mayReplace(wait, hash));
+      const verdict = isOther
+        ? undefined
+        : await judge(receipt, source, { ...wait, minBlockNumber });
+      if (verdict === undefined) continue;
+      if (!(verdict instanceof Error) || !sent.isOpenToAll || receipt.status === "success")
+        return verdict;
+      ownFailure ??= verdict;
     }
-    if (firstError) return firstError;
+    if (ownFailure) return ownFailure;
     throw nodeBehind("The transaction has no receipt yet.");
   }).catch((error) => {
     throw unconfirmed(sent.hash, error);
@@ -117,6 +131,7 @@ class Search {
   constructor(client: Client, sent: Sent) {
     this.#client = client;
     this.#sent = sent;
+    if (sent.nonce !== undefined) this.#slot = { from: sent.from, nonce: sent.nonce };
     const first = Number(sent.blockNumber) + 1;
     // A Safe logs the hash of its own message when the call inside fails: as a topic, or as data.
     const safeFailure: LogFilter = {
@@ -130,8 +145,8 @@ class Search {
     ];
   }
 
-  async *candidates(wait: WaitOptions): AsyncGenerator<[Hash, Source]> {
-    yield [this.#sent.hash, "hash"];
+  async *candidates(wait: WaitOptions): AsyncGenerator<[Hash, Source, head: bigint]> {
+    yield [this.#sent.hash, "hash", 0n];
     const head = await getHeader(this.#client, wait);
     // A node that refuses one way of looking may still serve the others.
     await Promise.allSettled([
@@ -139,25 +154,32 @@ class Search {
       ...this.#followers.map(async ([follower, source]) => {
         await follower.advance(wait, head);
         for (const { log } of follower.changes.splice(0)) {
-          if (!this.#found.has(log.transactionHash)) this.#found.set(log.transactionHash, source);
+          const hash = log.transactionHash;
+          if (hash !== this.#sent.hash && !this.#found.has(hash)) this.#found.set(hash, source);
         }
       }),
     ]);
-    yield* this.#found;
+    for (const [hash, source] of this.#found) yield [hash, source, BigInt(head.number)];
   }
 
-  dismiss(hash: Hash): void {
-    this.#found.delete(hash);
+  /** False if the call's own transaction is known, and this one has another sender or nonce. */
+  async mayReplace(wait: WaitOptions, hash: Hash): Promise<boolean> {
+    const own = this.#slot;
+    if (!own) return true;
+    const other = await this.#slotOf(wait, hash);
+    return other?.nonce === own.nonce && other.from.toLowerCase() === own.from.toLowerCase();
+  }
+
+  async #slotOf(wait: WaitOptions, hash: Hash): Promise<NonceSlot | undefined> {
+    const node = withRetry(this.#client, wait);
+    const found = await node.request({ method: "eth_getTransactionByHash", params: [hash] });
+    return found ? { from: found.from, nonce: Number(found.nonce) } : undefined;
   }
 
   async #findReplacement(wait: WaitOptions, head: bigint): Promise<void> {
     const { hash, blockNumber } = this.#sent;
-    if (!this.#slot) {
-      const node = withRetry(this.#client, wait);
-      const pooled = await node.request({ method: "eth_getTransactionByHash", params: [hash] });
-      if (!pooled) return;
-      this.#slot = { from: pooled.from, nonce: Number(pooled.nonce) };
-    }
+    this.#slot ??= await this.#slotOf(wait, hash);
+    if (!this.#slot) return;
     const user = await findNonceUse(this.#client, wait, this.#slot, [blockNumber, head]);
     if (user && user !== hash) this.#found.set(user, "nonce");
   }

@@ -59,12 +59,13 @@ export async function sendOnce(
   client: Client,
   sending: Sending,
   submit: (account: LocalAccount) => Promise<Hash>,
-): Promise<Hash> {
+): Promise<{ hash: Hash; nonce: number | undefined }> {
   const { account, isNonceGiven, blockNumber, signal } = sending;
   // A node that is behind offers a used nonce. Signed with it, a repeated call could be the very
   // transaction that was mined before, and pass for done.
   let lowest = isNonceGiven ? 0 : await nonceAt(client, sending, account.address, blockNumber);
   let mayRepeat = false;
+  let lastNonce: number | undefined;
 
   async function attempt(): Promise<Hash> {
     const signed: Signed[] = [];
@@ -75,6 +76,7 @@ export async function sendOnce(
       const raw = await account.signTransaction({ ...transaction, nonce }, options);
       signal?.throwIfAborted();
       signed.push({ raw, hash: keccak256(raw), nonce });
+      lastNonce = nonce;
       return raw;
     };
     mayRepeat = false;
@@ -97,7 +99,7 @@ export async function sendOnce(
     }
   }
 
-  return retry(client, sending, attempt, () => mayRepeat);
+  return { hash: await retry(client, sending, attempt, () => mayRepeat), nonce: lastNonce };
 }
 
 /** The hash if the chain has the transaction; undefined if another one took its nonce. */
