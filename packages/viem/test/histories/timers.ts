@@ -1,23 +1,33 @@
+// Time in a history: polls happen when it says so, and pauses pass at once.
 import { onTestFinished, vi } from "vitest";
+import type { Node } from "../support/node.js";
+
+/** The `pollingInterval` of a history's watchers. No other timer has this delay. */
+export const POLLING_INTERVAL = 7_654_321;
+/** Pauses before another try lie in this range. Shorter timers batch, and longer ones are deadlines. */
+const PAUSE = { least: 20, most: 2000 };
 
 /**
- * Takes over the package's timers, and nobody else's, until the test ends. A pause before another
- * try only moves the steady clock, and a watcher polls only when the returned function is called.
+ * Takes over timers, by their delay, until the test ends. A pause moves this machine's steady clock
+ * and the chain's alike. Gives the function that lets the watchers poll once.
  */
-export function takeOverTimers(): () => Promise<void> {
+export function takeOverTimers(node: Node): () => Promise<void> {
   const real = setTimeout;
-  const polls: (() => Promise<void>)[] = [];
+  const polls: (() => Promise<unknown>)[] = [];
   const now = performance.now.bind(performance);
+  const seconds = () => Math.floor(skipped / 1000);
   let skipped = 0;
   performance.now = () => now() + skipped;
+
   vi.stubGlobal("setTimeout", (callback, delay, ...args) => {
-    // Reading the stack is slow, and each request sets a timeout that is longer than any pause.
-    if (delay >= 10_000) return real(callback, delay, ...args);
-    const caller = new Error().stack.split("\n")[2];
-    if (!caller.includes("/packages/viem/src/")) return real(callback, delay, ...args);
-    if (caller.includes("/polling.ts")) return void polls.push(callback);
-    skipped += delay;
-    return real(callback, 0);
+    if (delay === POLLING_INTERVAL) return void polls.push(callback);
+    if (!(delay >= PAUSE.least && delay <= PAUSE.most)) return real(callback, delay, ...args);
+    return real(async () => {
+      const before = seconds();
+      skipped += delay;
+      if (seconds() > before) await node.rpc("evm_increaseTime", seconds() - before);
+      callback(...args);
+    });
   });
   onTestFinished(() => {
     vi.unstubAllGlobals();
