@@ -1,6 +1,6 @@
 //! Wallets that sign for themselves. They speed up, cancel, wrap errors and fail inside.
 
-use std::sync::LazyLock;
+use std::{sync::LazyLock, time::Duration};
 
 use alloy::{
     primitives::{Address, B256, Bytes, U256},
@@ -121,4 +121,26 @@ async fn a_wrapped_error_means_what_its_content_means() {
         assert_eq!(registry.revoke(key(1), fwss::ALL, "").await.unwrap_err().class(), class);
         assert_eq!(gateway.calls(SEND).len(), 1);
     }
+}
+
+#[tokio::test]
+async fn an_earlier_equal_call_does_not_pass_for_one_that_the_wallet_never_sends() {
+    let net = Net::devnet().await;
+    let (registry, gateway) = wallet(&net, net.identity, |_, _, _| Action::Hang);
+    let earlier = net.registry().cancel_signed_logins().await.unwrap().block;
+    let script = gateway.clone();
+    gateway.script(move |method, params| match method {
+        SEND => Action::Answer(json!(UNKNOWN_HASH)),
+        // Headers lag until the wallet is asked, or the head is asked for again after the estimate.
+        "eth_getBlockByNumber"
+            if params[0] == "latest"
+                && script.calls(SEND).is_empty()
+                && script.calls("eth_blockNumber").len() < 2 =>
+        {
+            Action::At(earlier - 1)
+        }
+        _ => Action::Pass,
+    });
+    let registry = registry.with_receipt_timeout(Duration::from_secs(2));
+    assert_fails!(registry.cancel_signed_logins().await, Error::Unconfirmed { hash: UNKNOWN_HASH });
 }

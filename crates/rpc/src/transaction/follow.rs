@@ -97,19 +97,18 @@ impl<P: Provider<N>, N: Network> Node<P, N> {
                     _ => {}
                 }
             }
-            if let Some(watcher) = effects.as_mut().filter(|_| is_settled)
-                && let Ok(logs) = watcher.updates().await
-                && let Some(hash) =
-                    logs.last().filter(|log| !log.removed).and_then(|log| log.transaction_hash)
+            let nonce = match is_in_a_block || (class.is_none() && !is_settled) {
+                true => NonceState::Unknown,
+                false => self.nonce_state(transaction).await.unwrap_or(NonceState::Unknown),
+            };
+            if let Some(watcher) = effects.as_mut().filter(|_| is_settled && may_have_arrived)
+                && matches!(nonce, NonceState::Free)
+                && let Ok(Some(hash)) = self.find_by_log(watcher, status.hash).await
             {
                 status.update(Ok(hash));
                 is_in_a_block = true;
                 continue;
             }
-            let nonce = match is_in_a_block || (class.is_none() && !is_settled) {
-                true => NonceState::Unknown,
-                false => self.nonce_state(transaction).await.unwrap_or(NonceState::Unknown),
-            };
             match (nonce, class) {
                 (NonceState::Used(other), _) => {
                     // A wallet may have signed it anew, or its sender have raised the price.
@@ -149,6 +148,20 @@ impl<P: Provider<N>, N: Network> Node<P, N> {
                 _ => sleep(POLL_INTERVAL).await,
             }
         }
+    }
+
+    /// The transaction that left the call's log. An equal call leaves an equal log, so this is the
+    /// last resort, for a hash that the node does not know.
+    async fn find_by_log(
+        &self,
+        effects: &mut LogWatcher<'_, P, N>,
+        hash: Option<B256>,
+    ) -> Result<Option<B256>> {
+        if self.is_known(hash).await? {
+            return Ok(None);
+        }
+        let last = effects.updates().await?.pop();
+        Ok(last.filter(|log| !log.removed).and_then(|log| log.transaction_hash))
     }
 
     /// A contract wallet ignores the nonce, so it could carry the call out twice. The code of an

@@ -147,7 +147,11 @@ impl<P: Provider<N>, N: Network> Node<P, N> {
             return Ok((transaction, Outcome::NonceTaken));
         }
         let effects = match effect(transaction.sender).filter(|_| transaction.signed.is_none()) {
-            Some(query) => Some(self.watch_logs(query, None).await?),
+            Some(query) => {
+                // A second answer for the head, or one that lags lets an earlier call's log in.
+                self.head().await?;
+                Some(self.watch_logs(query, None).await?)
+            }
             None => None,
         };
         let answer = self.broadcast(&transaction, request).await;
