@@ -11,8 +11,9 @@ const CLOCK_STEP = 250;
 
 export class Monitor {
   readonly listeners = new Set<{ listener: (state: SessionState) => void }>();
-  /** The scope at the last look, and its key. */
-  scope: Scope | undefined;
+  /** The last scope that the wallet showed. It outlasts a wallet that locks. */
+  lastScope: Scope | undefined;
+  /** The key at the last look. */
   key: ChainKey | undefined;
   isClosed = false;
   readonly #context: Context;
@@ -94,7 +95,7 @@ export class Monitor {
         this.#hasLooked = false;
         this.#follow(undefined);
       }
-      this.scope = scope;
+      this.lastScope = scope ?? this.lastScope;
       const stored = scope && (await store.load(scope));
       this.#follow(scope && stored && !this.isClosed ? this.open(scope, stored) : undefined);
       this.#failure = undefined;

@@ -100,10 +100,10 @@ export function createSession(client: Client, options: SessionOptions): Session 
   }
 
   async function runLogout(): Promise<void> {
-    const scope = await findScope(client, settings).catch((error) => {
-      if (!monitor.scope) throw error;
-      return monitor.scope;
+    const shown = await findScope(client, settings).catch((error) => {
+      if (!monitor.lastScope) throw error;
     });
+    const scope = shown ?? monitor.lastScope;
     if (!scope) return;
     const { key: stored, failure } = await store.forget(scope, monitor.keyIn(scope)?.stored);
     const key = stored && monitor.open(scope, stored);

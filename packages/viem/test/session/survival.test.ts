@@ -127,6 +127,17 @@ describe("a change of account or chain", () => {
     await expect.poll(session.getState).toEqual(state);
   });
 
+  test("a wallet that locks has no session, and a logout still ends its key", async () => {
+    const user = await newUser(node);
+    const session = user.open({ relay: await startRelay(node) }, { account: undefined });
+    const { sessionKeyAddress } = await session.login();
+    user.isLocked = true;
+    await reaches(session, "none");
+    await session.logout();
+    expect(user.storage.size).toBe(0);
+    expect(await user.grants(sessionKeyAddress)).toEqual({});
+  });
+
   test("on another chain it is unknown and asks nothing, and it comes back", async () => {
     const user = await newUser(node);
     const session = user.open();

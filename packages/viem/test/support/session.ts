@@ -21,6 +21,7 @@ export async function newUser(node: Node, { ether = true } = {}) {
     /** The wallet's present account. */
     owner: ether ? await node.fundedWallet() : node.wallet(),
     chainId: node.chain.id,
+    isLocked: false,
     storage: new Map(),
     prompts: [] as string[],
     warnings: [] as string[],
@@ -59,7 +60,8 @@ export async function newUser(node: Node, { ether = true } = {}) {
 
   const transport = node.transport(async ({ method, params }, forward) => {
     if (method === "eth_chainId") return toHex(user.chainId);
-    if (method === "eth_accounts") return [user.owner.account.address.toLowerCase()];
+    if (method === "eth_accounts")
+      return user.isLocked ? [] : [user.owner.account.address.toLowerCase()];
     if (method !== "eth_sendTransaction" && method !== "eth_signTypedData_v4") {
       return (await user.onRead?.({ method, params })) ?? forward();
     }
