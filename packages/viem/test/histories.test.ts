@@ -13,7 +13,7 @@ import { useNode } from "./support/node.js";
 const STEPS = {
   ...{ login: 19, revoke: 7, revokeAll: 3, signLogin: 3, signRevocation: 1, relay: 9 },
   ...{ check: 12, sync: 3, poll: 16, settle: 3 },
-  ...{ fork: 7, reorganise: 3, reorganiseDuringPoll: 3, mine: 9, idle: 2 },
+  ...{ fork: 7, reorganise: 3, reorganiseDuringPoll: 3, mine: 8, idle: 3 },
 };
 /** Without these, a history has shown nothing. */
 const ALWAYS_MET = [

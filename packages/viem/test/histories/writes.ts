@@ -15,7 +15,7 @@ export function writeSteps(world: World) {
   let prompts = random.below(manners.length);
 
   /** Half an hour off the clock's steps, so that no answer hangs on a second. */
-  const later = async () => (await world.time()) + HOUR * BigInt(random.below(3)) + HOUR / 2n;
+  const later = async () => (await world.time()) + HOUR * BigInt(random.below(2)) + HOUR / 2n;
   const some = () => {
     const chosen = 1 + random.below(2 ** PERMISSIONS.length - 1);
     return PERMISSIONS.filter((_, i) => chosen & (1 << i));
