@@ -3,7 +3,7 @@ import { concat, createWalletClient, encodeAbiParameters, keccak256, pad, toHex 
 import { beforeAll, describe, expect, test, vi } from "vitest";
 import * as actions from "../src/index.js";
 import { deployCode, deployFront } from "./support/deploy.js";
-import { PASSING_FAULTS, startGateway } from "./support/gateway.js";
+import { startGateway, TRANSIENT_FAULTS } from "./support/gateway.js";
 import { A, B, C, newAddress, useNode } from "./support/node.js";
 import { safeFactory } from "./support/safe.js";
 import { newScene, refusal } from "./support/scene.js";
@@ -222,7 +222,7 @@ test("the wait outlasts an outage that is longer than a request is retried", asy
   const client = via(gateway.transport());
   const hash = await actions.login(client, { ...key, permissions: [A], expiry });
   let left = 4;
-  gateway.script = () => (left-- > 0 ? PASSING_FAULTS["HTTP 502"] : undefined);
+  gateway.script = () => (left-- > 0 ? TRANSIENT_FAULTS["HTTP 502"] : undefined);
   const { receipt } = await actions.waitForEffect(client, {
     hash,
     timeout: 0,

@@ -3,7 +3,7 @@ import { createPublicClient } from "viem";
 import { expect, test } from "vitest";
 import * as actions from "../src/index.js";
 import { deployFront, whileStopped } from "./support/deploy.js";
-import { PASSING_FAULTS, startGateway } from "./support/gateway.js";
+import { startGateway, TRANSIENT_FAULTS } from "./support/gateway.js";
 import { A, B, C, inAnHour, newAddress, useNode } from "./support/node.js";
 import { newScene, refusal } from "./support/scene.js";
 
@@ -123,7 +123,7 @@ test("a login says why it can't be made, or else what kept that from being found
       expect(error.message).toContain(`${action} needs the Stylus program`);
     }
     const script = ({ params }) =>
-      /0071$/.test(params[0]?.to) ? PASSING_FAULTS["code -32005"] : undefined;
+      /0071$/.test(params[0]?.to) ? TRANSIENT_FAULTS["code -32005"] : undefined;
     const client = via((await startGateway(node.url, { script })).transport());
     await expect(actions.login(client, { ...options, timeout: 0 })).rejects.toThrow(
       "rate exceeded",

@@ -5,7 +5,7 @@ import { describe, expect, test } from "vitest";
 import * as actions from "../src/index.js";
 import { revertData } from "../src/rpc/classify.js";
 import { readText } from "./support/examples.js";
-import { PASSING_FAULTS, startGateway } from "./support/gateway.js";
+import { startGateway, TRANSIENT_FAULTS } from "./support/gateway.js";
 import { A, newAddress, useNode } from "./support/node.js";
 import { newScene, refusal } from "./support/scene.js";
 
@@ -45,7 +45,7 @@ test("an answer past the transport's size limit is too large, and is not asked f
   expect([actions.classifyError(error), gateway.requests]).toEqual(["tooLarge", 1]);
 });
 
-test.each(Object.entries(PASSING_FAULTS))("%s is waited out", async (_, fault) => {
+test.each(Object.entries(TRANSIENT_FAULTS))("%s is waited out", async (_, fault) => {
   let left = 2;
   const gateway = await startGateway(node.url, { script: () => (left-- > 0 ? fault : undefined) });
   const client = createPublicClient({ chain: node.chain, transport: gateway.transport() });
@@ -62,7 +62,7 @@ describe("a failure that goes on", () => {
     };
   }
 
-  test.each(Object.entries(PASSING_FAULTS))("ends as %s, with no diagnosis", async (_, fault) => {
+  test.each(Object.entries(TRANSIENT_FAULTS))("ends as %s, with no diagnosis", async (_, fault) => {
     const { gateway, client } = await limited(fault);
     const error = await actions.getDomain(client, { timeout: 30 }).catch((error) => error);
     expect(error).toBeInstanceOf(BaseError);

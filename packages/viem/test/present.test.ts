@@ -2,7 +2,7 @@
 import { describe, expect, test } from "vitest";
 import * as actions from "../src/index.js";
 import { deployMulticall3 } from "./support/deploy.js";
-import { PASSING_FAULTS, startGateway } from "./support/gateway.js";
+import { startGateway, TRANSIENT_FAULTS } from "./support/gateway.js";
 import { A, useNode } from "./support/node.js";
 import { newScene, refusal } from "./support/scene.js";
 
@@ -59,7 +59,7 @@ describe.each(Object.entries(CHECKS))("%s", (_, check) => {
     await node.rpc("evm_increaseTime", 120);
     let limits = 2;
     gateway.script = (call) =>
-      isClock(call) && limits-- > 0 ? PASSING_FAULTS["code -32005"] : undefined;
+      isClock(call) && limits-- > 0 ? TRANSIENT_FAULTS["code -32005"] : undefined;
     expect(await check(client, key)).toBe(false);
     limits = Infinity;
     await expect(check(client, { ...key, timeout: 30 })).rejects.toThrow("rate exceeded");

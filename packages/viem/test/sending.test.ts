@@ -2,7 +2,7 @@
 import { keccak256, nonceManager, parseTransaction } from "viem";
 import { describe, expect, test } from "vitest";
 import { getExpiration, login, loginAndFund, revoke } from "../src/index.js";
-import { nitroError, PASSING_FAULTS, startGateway } from "./support/gateway.js";
+import { nitroError, startGateway, TRANSIENT_FAULTS } from "./support/gateway.js";
 import { A, B, C, newAddress, useNode } from "./support/node.js";
 import { newScene, refusal } from "./support/scene.js";
 
@@ -37,8 +37,8 @@ async function setUp() {
 describe.each([
   ["already known", says("already known")],
   ["nonce too low", nitroError("the same transaction again")],
-  ["HTTP 502", PASSING_FAULTS["HTTP 502"]],
-  ["a dropped connection", PASSING_FAULTS["dropped connection"]],
+  ["HTTP 502", TRANSIENT_FAULTS["HTTP 502"]],
+  ["a dropped connection", TRANSIENT_FAULTS["dropped connection"]],
 ])("a transaction answered with %s", (_, reply) => {
   test("is reported as sent when it was mined, though the next nodes are behind", async () => {
     const { gateway, fund, times, onFirstSend, sent } = await setUp();
@@ -96,8 +96,8 @@ test("an outage after sending gives the hash, and calls nothing failed", async (
   const { gateway, fund, times, onFirstSend, sent } = await setUp();
   onFirstSend(async ({ forward }) => {
     await forward();
-    gateway.script = () => PASSING_FAULTS["HTTP 502"];
-    return PASSING_FAULTS["HTTP 502"];
+    gateway.script = () => TRANSIENT_FAULTS["HTTP 502"];
+    return TRANSIENT_FAULTS["HTTP 502"];
   });
   const error = await refusal(fund({ timeout: 50 }));
   expect(error).toMatchObject({ code: "Unconfirmed", args: { hash: keccak256([...sent()][0]) } });
@@ -111,7 +111,7 @@ test("a rate limit on any one request of a write is waited out", async () => {
   for (const limited of methods) {
     let left = 1;
     gateway.script = ({ method }) =>
-      method === limited && left-- > 0 ? PASSING_FAULTS["code -32007"] : undefined;
+      method === limited && left-- > 0 ? TRANSIENT_FAULTS["code -32007"] : undefined;
     await node.mined(fund());
   }
   expect(await times()).toBe(BigInt(1 + methods.size));
@@ -151,7 +151,7 @@ test("a read after a write waits for the state that has it", async () => {
 test("a browser wallet is asked once, whatever it answers", async () => {
   const { gateway, wallet, fund } = await setUp();
   gateway.script = ({ method }) =>
-    /_sendTransaction/.test(method) ? PASSING_FAULTS["HTTP 502"] : undefined;
+    /_sendTransaction/.test(method) ? TRANSIENT_FAULTS["HTTP 502"] : undefined;
   const account = { address: wallet.account.address, type: "json-rpc" };
   await expect(fund({ account })).rejects.toThrow("502");
   expect(gateway.count("eth_sendTransaction")).toBe(1);

@@ -2,7 +2,7 @@
 import { createPublicClient, createWalletClient, http } from "viem";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { fromSecp256k1, login, renounce, revoke, watchSessionKey } from "../src/index.js";
-import { nitroError, PASSING_FAULTS, startGateway } from "./support/gateway.js";
+import { nitroError, startGateway, TRANSIENT_FAULTS } from "./support/gateway.js";
 import { A, B, C, useNode } from "./support/node.js";
 import { newScene } from "./support/scene.js";
 
@@ -88,7 +88,7 @@ test("transient failures never shrink the range", async () => {
   const { blockNumber: fromBlock } = await grant([A]);
   await mine(99);
   const faults = [
-    ...Object.values(PASSING_FAULTS),
+    ...Object.values(TRANSIENT_FAULTS),
     nitroError("logs up to a block that the node lacks"),
   ];
   gateway.script = ({ method }) => (method === "eth_getLogs" ? faults.pop() : undefined);
@@ -220,7 +220,8 @@ test("nor after a sync that saw the newer head and then failed", async () => {
   const { blockNumber } = await grant([A]);
   await session.syncExpirations();
   await revoke();
-  gateway.script = ({ method }) => (method === "eth_call" ? PASSING_FAULTS["HTTP 502"] : undefined);
+  gateway.script = ({ method }) =>
+    method === "eth_call" ? TRANSIENT_FAULTS["HTTP 502"] : undefined;
   await expect(session.syncExpirations([A], { timeout: 0 })).rejects.toMatchObject({ status: 502 });
   [gateway.script, gateway.head] = [undefined, blockNumber];
   const syncing = session.syncExpirations([A], { timeout: 0 });
@@ -255,7 +256,7 @@ test("nothing is valid during an outage, and all is right after it", async () =>
   const { gateway, session, wallet, key, grant, watchCache, seen } = await setUp();
   await grant([A, B]);
   await watchCache({ timeout: 0 });
-  gateway.script = () => PASSING_FAULTS["HTTP 502"];
+  gateway.script = () => TRANSIENT_FAULTS["HTTP 502"];
   await node.mined(revoke(wallet, { ...key, permissions: [A] }));
   await expect.poll(() => session.syncError).toMatchObject({ status: 502 });
   expect([A, B].map(session.hasPermission)).toEqual([false, false]);

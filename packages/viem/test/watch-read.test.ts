@@ -1,7 +1,7 @@
 import { createPublicClient } from "viem";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { getGrants, revokeSync, watchRead } from "../src/index.js";
-import { PASSING_FAULTS, startGateway } from "./support/gateway.js";
+import { startGateway, TRANSIENT_FAULTS } from "./support/gateway.js";
 import { A, useNode } from "./support/node.js";
 import { newScene } from "./support/scene.js";
 
@@ -34,7 +34,7 @@ test("it reads again only for a new block, and never goes back to an older one",
 
 test("it has no time during an outage, or while it lacks a block that the caller has seen", async () => {
   const { gateway, watched } = await setUp();
-  gateway.script = () => PASSING_FAULTS["HTTP 502"];
+  gateway.script = () => TRANSIENT_FAULTS["HTTP 502"];
   await expect.poll(() => watched.now).toBeUndefined();
   gateway.script = undefined;
   await expect.poll(() => watched.now).toBeDefined();

@@ -80,7 +80,7 @@ async fn a_dry_run_prices_each_step_and_sends_nothing() {
 
 #[tokio::test(flavor = "multi_thread")]
 async fn the_quick_start_runs_on_a_new_nitro_node_behind_a_faulty_gateway() {
-    let mut net = Net::empty(nitro::config()).await;
+    let mut net = Net::empty(Config::default()).await;
     let gateway = net.gateway();
     gateway.set_l1_gas(nitro::NEW_NODE_L1_GAS);
     gateway.set_faults(Faults::all(1));

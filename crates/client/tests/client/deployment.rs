@@ -24,7 +24,7 @@ async fn assert_paid_once(net: &Net, registry: Address) {
 #[tokio::test]
 async fn it_pays_for_one_registry_on_a_new_nitro_node_with_faults() {
     let deploy = |seed| async move {
-        let net = Net::empty(nitro::config()).await;
+        let net = Net::empty(Config::default()).await;
         let gateway = net.gateway();
         gateway.set_l1_gas(nitro::NEW_NODE_L1_GAS);
         gateway.set_faults(Faults { lag: 70, ..Faults::all(seed) });

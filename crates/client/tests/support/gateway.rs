@@ -56,11 +56,3 @@ pub(crate) trait Recorded {
 }
 
 impl Recorded for Action {}
-
-pub(crate) mod nitro {
-    pub(crate) use stylus_devnet::gateway::nitro::*;
-
-    pub(crate) fn config() -> stylus_devnet::Config {
-        stylus_devnet::Config::default()
-    }
-}

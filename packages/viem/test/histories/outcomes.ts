@@ -34,12 +34,12 @@ export async function attempt(world: World, write: Write): Promise<boolean> {
   const manner = world.browserWallet.last;
   if (manner) world.count(`wallet: ${manner}`);
 
-  // A wallet's hash that no node shows is looked for by its log. While several nodes lag, an equal
-  // call that the client could not know of can pass for it.
-  const isEarlier = (hash) =>
-    world.model.writes.some((w) => w.hash === hash && w.block <= head && w.block > knowable.at(-1));
-  if (manner && hashes?.some(isEarlier)) {
-    world.count("earlier calls taken for a wallet's");
+  // A hash that no node shows is looked for by its log, and so is a message that was sent already.
+  // While several nodes lag, an equal call that the client could not know of can then pass for it.
+  const isTraced = client === world.relay || (manner && !["speeds up", "cancels"].includes(manner));
+  const unseen = world.model.writes.filter(({ block }) => block > knowable.at(-1) && block <= head);
+  if (isTraced && unseen.some(({ hash }) => hashes?.includes(hash))) {
+    world.count("earlier calls taken for a new one");
     return false;
   }
   if (!error) {

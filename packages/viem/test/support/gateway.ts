@@ -9,7 +9,7 @@ import { serve } from "./devnet.js";
 import type { Answer, Reply } from "./replies.js";
 
 export { Random } from "./random.js";
-export { type Answer, nitroError, PASSING_FAULTS, type Reply } from "./replies.js";
+export { type Answer, nitroError, type Reply, TRANSIENT_FAULTS } from "./replies.js";
 
 /** One JSON-RPC call. */
 export interface Call {

@@ -21,7 +21,7 @@ export interface Reply extends Answer {
 }
 
 /** Ways to say "try again". */
-export const PASSING_FAULTS: Record<string, Reply> = {
+export const TRANSIENT_FAULTS: Record<string, Reply> = {
   "HTTP 429 as text": { status: 429, text: "Too Many Requests" },
   "HTTP 429 as JSON-RPC": { status: 429, error: { code: 429, message: "Too Many Requests" } },
   "code 429": { error: { code: 429, message: "compute units per second capacity exceeded" } },
