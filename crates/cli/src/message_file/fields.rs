@@ -1,5 +1,5 @@
-//! A JSON object that is read by hand, so that every error names its field and none repeats a
-//! value, no number is rounded, and no field is dropped.
+//! A JSON object that is read field by field, so that every error names its field and none repeats
+//! a value, no number is rounded, and no field is dropped.
 
 use std::{collections::BTreeMap, fmt};
 

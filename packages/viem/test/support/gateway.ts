@@ -53,7 +53,7 @@ export async function startGateway(nodeUrl: string, options: GatewayOptions = {}
       .then((result) => response.end(stringify({ result })))
       .catch(() => response.destroy());
   });
-  // Under load, the gateway could otherwise reuse a connection just as it is closed.
+  // The gateway could otherwise reuse a connection just as it is closed.
   callback.keepAliveTimeout = 0;
   await once(callback.listen(0, "127.0.0.1"), "listening");
   onTestFinished(() => {
