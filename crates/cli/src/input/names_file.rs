@@ -12,7 +12,7 @@ use session_key_client::{
 };
 use unicode_normalization::{UnicodeNormalization, char::is_combining_mark};
 
-use super::permissions::Spelled;
+use super::permissions::{Spelled, without_repeats};
 
 /// A line that repeats a name is compared with the first, member by member. This bounds that work.
 const MOST_COMPARED: usize = 200_000;
@@ -69,12 +69,23 @@ impl NamesFile {
         })
     }
 
-    /// Each name with each of its permissions.
+    /// Each name with each of its permissions. A group builds on the lists of the names in it, since
+    /// following each chain of names anew would take quadratic time.
     pub(crate) fn pairs(&self) -> impl Iterator<Item = (&str, Permission)> {
-        self.lines.iter().flat_map(|line| {
-            let all = self.expand(&line.members, &mut 0);
-            all.into_iter().map(|one| (line.name.as_str(), one.permission))
-        })
+        let mut lists: Vec<Vec<Permission>> = Vec::new();
+        for line in &self.lines {
+            let (mut all, mut opened) = (Vec::new(), HashSet::new());
+            for member in &line.members {
+                match member {
+                    Member::One(spelled) => all.push(spelled.permission),
+                    Member::Named(place) if opened.insert(place) => all.extend(&lists[*place]),
+                    Member::Named(_) => {}
+                }
+            }
+            lists.push(without_repeats(all));
+        }
+        let named = self.lines.iter().zip(lists);
+        named.flat_map(|(line, all)| all.into_iter().map(|one| (line.name.as_str(), one)))
     }
 
     fn add(&mut self, line: &str, compared: &mut usize) -> Result<()> {

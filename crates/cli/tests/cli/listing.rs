@@ -86,3 +86,18 @@ async fn a_wallet_given_as_the_key_gets_a_hint() {
     assert!(user.run(&format!("list {wallet} --identity {}", key(2))).err.contains(&advice));
     user.with("PRIVATE_KEY", "").fails(&format!("list {wallet}"), &advice);
 }
+
+#[test]
+fn a_long_chain_of_names_is_listed() {
+    let user = User::offline();
+    let chain = (2..30_000).map(|last| format!("N{last} = N{}, N{}\n", last - 1, last - 2));
+    user.write(
+        "names",
+        format!("N0 = AddPieces\nN1 = CreateDataSet\n{}", String::from_iter(chain)),
+    );
+    let listed = user.json("permission --names names");
+    let last =
+        listed["permissions"].as_array().unwrap().iter().filter(|one| one["name"] == "N29999");
+    let hashes = Vec::from_iter(last.map(|one| one["hash"].as_str().unwrap()));
+    assert_eq!(hashes, [fwss::CREATE_DATA_SET, fwss::ADD_PIECES].map(|one| one.0.to_string()));
+}
