@@ -15,8 +15,8 @@ use futures_util::{
 use super::{Grant, Registry, storage::Records};
 use crate::{Error, ErrorClass, Result, abi::ISessionKeyRegistry as abi};
 
-/// Entries for one `sessionKeysOf` call: under two million gas, which any node allows.
-const PAGE_SIZE: u64 = 500;
+/// Entries for one `sessionKeysOf` call: under four million gas, which any node allows.
+const PAGE_SIZE: u64 = 1000;
 
 /// One page of a wallet's keys. It may be short or empty before the end.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -42,9 +42,9 @@ async fn listing_goes_on_past_a_page_of_revoked_keys() {
 }
 
 #[tokio::test]
-async fn a_thousand_keys_come_page_by_page_in_few_round_trips() {
+async fn keys_come_in_pages_of_a_thousand_that_take_sixteen_round_trips() {
     let net = Net::devnet().await;
-    many_keys::log_in(&net, 0..1000, Expiry::NEVER, &[fwss::ADD_PIECES]).await;
+    many_keys::log_in(&net, 0..1001, Expiry::NEVER, &[fwss::ADD_PIECES]).await;
     let gateway = net.gateway();
     let registry = net.registry_through(&gateway.url);
     let (mut listing, mut pages) = (registry.list(net.identity), Vec::new());
@@ -52,8 +52,8 @@ async fn a_thousand_keys_come_page_by_page_in_few_round_trips() {
         assert!(page.keys.iter().all(|key| key.is_live(page.now)));
         pages.push(page.keys.iter().map(|key| key.signer).collect::<Vec<_>>());
     }
-    assert_eq!(pages.concat(), (0..1000).rev().map(key).collect::<Vec<_>>());
-    assert_eq!((pages.len(), gateway.round_trips()), (2, 22));
+    assert_eq!(pages.concat(), (0..1001).rev().map(key).collect::<Vec<_>>());
+    assert_eq!((pages.len(), gateway.round_trips()), (2, 16 + 7));
 }
 
 #[tokio::test]
