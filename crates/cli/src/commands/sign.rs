@@ -123,19 +123,14 @@ pub(super) async fn run(settings: &Settings, Args { kind }: &Args) -> Result<Rep
         Some(grant) => Message::Login(login(base, grant, &signing.outlet, &terms).await?),
         None => Message::RevokeKey(base),
     };
-    if let Some(safe) = &safe {
-        advise_owners(safe, &message, own.is_some(), now);
+    match &safe {
+        Some(safe) => advise_owners(safe, &message, own.is_some(), now),
+        None => sign_message::hint_for_device(settings)?,
     }
     let file =
         MessageFile { chain_id, registry: settings.registry_address()?, message, signature: None };
     // Unsigned, it stays the registry's message, which `send` and Safe's own app need.
-    signing.outlet.put(
-        settings,
-        file,
-        signer.as_ref(),
-        safe.as_ref().filter(|_| own.is_some()),
-        now,
-    )
+    signing.outlet.put(file, signer.as_ref(), safe.as_ref().filter(|_| own.is_some()), now)
 }
 
 /// The Safe that `author` is, if it is one. Only for a Safe may the `own` private key be another's.
@@ -160,7 +155,11 @@ async fn find_safe(
 
 fn advise_owners(safe: &Safe, message: &Message, has_signed: bool, now: u64) {
     if !has_signed {
-        note(&format!("note: {} is a Safe, so {}", safe.address, safe::HOW_OWNERS_SIGN));
+        note(&format!(
+            "note: {} is a Safe, so {}; with --unsigned, that prints what an owner's device signs",
+            safe.address,
+            safe::HOW_OWNERS_SIGN
+        ));
     }
     if safe.threshold > usize::from(has_signed) {
         let deadline = Expiry(message.common().deadline);

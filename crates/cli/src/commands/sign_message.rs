@@ -69,7 +69,15 @@ pub(super) async fn run(settings: &Settings, Args { file, outlet }: &Args) -> Re
     if signer.is_some() && !outlet.yes {
         output::confirm("Sign this?")?;
     }
-    outlet.put(settings, file, signer.as_ref(), safe.as_ref(), now)
+    hint_for_device(settings)?;
+    outlet.put(file, signer.as_ref(), safe.as_ref(), now)
+}
+
+pub(super) fn hint_for_device(settings: &Settings) -> Result<()> {
+    if let Some(device) = settings.wallet.device_flags()? {
+        note(&format!("Sign it with: cast wallet sign --data --from-file FILE {device}"));
+    }
+    Ok(())
 }
 
 impl Outlet {
@@ -80,7 +88,6 @@ impl Outlet {
     /// Signs the message, or without a signer gives the typed data. With `safe`, as its owner.
     pub(super) fn put(
         &self,
-        settings: &Settings,
         file: MessageFile,
         signer: Option<&PrivateKeySigner>,
         safe: Option<&Safe>,
@@ -96,9 +103,7 @@ impl Outlet {
             (None, None) => file.typed_data(),
             (None, Some(safe)) => safe.typed_data(file.digest()),
         };
-        if let Some(device) = settings.wallet.device_flags()? {
-            note(&format!("Sign it with: cast wallet sign --data --from-file FILE {device}"));
-        }
+
         let text = ascii(&format!("{json:#}"));
         let Some(path) = &self.out else {
             return Ok(Report::new(text, json));

@@ -58,6 +58,8 @@ async fn two_owners_sign_one_after_the_other() {
     let (user, safe) = with_safe(&net).await;
     let sign = format!("sign login {} -p fwss --identity {safe}", key(1));
     user.fails(&format!("{sign} --deadline 7d --expires 30d"), "is not an owner");
+    let typed = user.run(&format!("{sign} --unsigned --ledger"));
+    assert!(typed.code == 0 && !typed.err.contains("cast wallet sign"), "{typed:?}");
     let first = user.run(&format!("{sign} --key-file 2 --out one"));
     for words in
         ["pass a later --deadline", "pass a later --expires", "of 2 owners, and this has 1"]
