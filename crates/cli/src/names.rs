@@ -10,7 +10,7 @@ use std::{
 };
 
 use alloy::providers::DynProvider;
-use session_key_client::{Options, Permission, PermissionNames, Preimage, text::printable};
+use session_key_client::{Options, Permission, PermissionNames, Preimage, rpc, text::printable};
 
 use crate::{
     failure,
@@ -18,7 +18,7 @@ use crate::{
     output::note,
 };
 
-/// A name is a convenience, so a list does not wait long for it.
+/// A name is a convenience, so it gets a third of the command's time, and no more than this.
 const LOOKUP_TIMEOUT: Duration = Duration::from_secs(10);
 /// A long `watch` sees a name that is published later.
 const ASK_AGAIN_AFTER: Duration = Duration::from_secs(60);
@@ -71,8 +71,8 @@ pub(crate) async fn look_up(
     };
     let unknown: Vec<Permission> = permissions.into_iter().filter(is_due).collect();
     meanings().extend(unknown.iter().map(|one| (*one, Meaning::Unknown(Instant::now()))));
-    let options = Options { timeout: options.timeout.min(LOOKUP_TIMEOUT), ..options };
-    match PermissionNames::standard(provider).with_options(options).describe(&unknown).await {
+    let (contract, limit) = (PermissionNames::standard(provider), options.timeout / 3);
+    match rpc::within(limit.min(LOOKUP_TIMEOUT), contract.describe(&unknown)).await {
         Ok(found) => found.into_values().for_each(remember_proven),
         Err(error) => {
             let cause = failure::describe(&error.into());

@@ -37,7 +37,7 @@ pub(crate) struct Settings {
     /// A file of your own names for permissions, with lines of `Name = permissions` [env: SESSION_KEY_NAMES]
     #[arg(long, global = true, value_name = "FILE")]
     names: Option<PathBuf>,
-    /// Give up after so long. For deploy, history, watch, a whole list, revoke --all or --expired
+    /// Give up after so long. For deploy, history, watch, a whole list, revoke of several keys
     /// and a request that waits, it bounds each step [default: 30 for each step]
     #[arg(long, global = true, value_name = "SECONDS", value_parser = input::seconds)]
     pub(crate) timeout: Option<Duration>,

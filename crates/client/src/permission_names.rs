@@ -72,14 +72,16 @@ impl<P: Provider<N>, N: Network> PermissionNames<P, N> {
     /// since the permission does not prove it.
     ///
     /// # Errors
-    /// [`Error::NoContract`]; [`Error::BadAnswer`] if the contract does not show them afterwards.
+    /// [`Error::NoContract`]; [`Error::NoEffect`] if the contract does not show them afterwards.
     pub async fn publish(&self, preimages: &[Preimage]) -> Result<Vec<Receipt>> {
         let mut receipts = Vec::new();
         for (_, call) in self.plan_publish(preimages).await? {
             receipts.push(self.node.send(self.request(&call)).await?.into());
         }
-        if !self.plan_publish(preimages).await?.is_empty() {
-            return Err(Error::BadAnswer { request: preimagesOfCall::SIGNATURE });
+        if let Some(&Receipt { hash, .. }) = receipts.last()
+            && !self.plan_publish(preimages).await?.is_empty()
+        {
+            return Err(Error::NoEffect { hash });
         }
         Ok(receipts)
     }

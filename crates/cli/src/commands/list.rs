@@ -119,7 +119,8 @@ async fn one(settings: &Settings, wallet: Address, key: Address, valid: bool) ->
     {
         note(&format!("hint: {key} is a wallet with keys of its own; {}", as_wallet(key)));
     }
-    let held = Held::new(key, grants, registry.now().await?, valid);
+    let now = registry.time_for(&grants).await?;
+    let held = Held::new(key, grants, now, valid);
     let text = match held.grants[..] {
         [] if valid => wrap(&format!("{key} holds nothing valid from {wallet}"), 2),
         [] => wrap(&format!("{key} holds nothing from {wallet}"), 2),

@@ -133,7 +133,7 @@ impl Command {
     fn has_many_steps(&self) -> bool {
         match self {
             Self::List(args) => args.key.is_none(),
-            Self::Revoke(args) => args.all || args.expired,
+            Self::Revoke(args) => !args.is_for_one_key(),
             Self::Request(args) => !args.no_wait,
             other => matches!(other, Self::History(_) | Self::Watch(_) | Self::Deploy(_)),
         }

@@ -4,7 +4,10 @@ mod approval;
 
 use std::time::Duration;
 
-use alloy::{primitives::Address, transports::http::reqwest::Url};
+use alloy::{
+    primitives::{Address, U256},
+    transports::http::reqwest::Url,
+};
 use anyhow::{Context, Result, ensure};
 use serde_json::json;
 use session_key_client::{Checked, Expiry, Permission, rpc, text::parse_address};
@@ -85,10 +88,9 @@ async fn request(settings: &Settings, args: &Args) -> Result<Report> {
     let now = registry.now().await?;
     let expiry = args.grant.expiry(now)?;
     // A duration ends later on every run, so an approval of the last run's link falls a little short.
-    let enough = match args.grant.expires {
-        When::After(_) => Expiry::at(now + (expiry.0.saturating_to::<u64>() - now) * 3 / 4),
-        When::At(_) => expiry,
-    };
+    let duration =
+        matches!(args.grant.expires, When::After(_)).then(|| expiry.0.saturating_to::<u64>() - now);
+    let enough = duration.map_or(expiry, |seconds| Expiry::at(now + seconds * 3 / 4));
     let asked = Asked { wallet, key, permissions, enough };
     // Before the link is out, so that no approval comes too early to be seen.
     let approval = Approval::watch(&registry, &asked).await?;
@@ -103,13 +105,15 @@ async fn request(settings: &Settings, args: &Args) -> Result<Report> {
     if wallet.is_none() {
         note("note: any wallet can grant to any key, so see that this one is yours");
     }
-    Ok(report(granter, key, &checked, expiry))
+    // A rerun asks for a slightly later end, which does not make the approval a short one.
+    let slack = duration.map_or(0, |seconds| (seconds / 20).min(60));
+    Ok(report(granter, key, &checked, expiry, slack))
 }
 
-fn report(wallet: Address, key: Address, checked: &Checked, asked: Expiry) -> Report {
+fn report(wallet: Address, key: Address, checked: &Checked, asked: Expiry, slack: u64) -> Report {
     let now = checked.now;
     let ends = checked.grants.iter().map(|grant| grant.expiry).filter(|end| end.is_valid_at(now));
-    let shortened = ends.min().filter(|end| *end < asked);
+    let shortened = ends.min().filter(|end| end.0.saturating_add(U256::from(slack)) < asked.0);
     if let Some(end) = shortened {
         let (end, asked) = (show::time(end, now), show::time(asked, now));
         note(&format!("warning: less time was granted than asked for: until {end}, not {asked}"));

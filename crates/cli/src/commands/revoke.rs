@@ -40,14 +40,21 @@ pub(crate) struct Args {
     permission: Vec<String>,
     /// Every key of your wallet, and every login that it signed and nobody has sent yet
     #[arg(long)]
-    pub(super) all: bool,
+    all: bool,
     /// The keys whose permissions have all expired
     #[arg(long)]
-    pub(super) expired: bool,
+    expired: bool,
     #[command(flatten)]
     origin: Origin,
     #[command(flatten)]
     writing: Writing,
+}
+
+impl Args {
+    /// Several keys may take a transaction each, and --all and --expired name none.
+    pub(super) fn is_for_one_key(&self) -> bool {
+        self.keys.len() == 1
+    }
 }
 
 pub(super) async fn run(settings: &Settings, args: &Args) -> Result<Report> {
@@ -78,14 +85,18 @@ async fn revoke_permissions(
     let mut planned = Vec::new();
     let mut is_in_vain = false;
     for &key in keys {
-        let grants = registry.check_all(wallet, key, &permissions).await?.grants;
+        let what = format!("take {} from {key}", show::permissions(&permissions));
+        planned.push((what, registry.calls().revoke(key, &permissions, origin)));
+        let grants = match registry.check_all(wallet, key, &permissions).await {
+            // Only a warning depends on this read.
+            Err(Error::NoClock { .. }) => continue,
+            checked => checked?.grants,
+        };
         for grant in grants.iter().filter(|grant| grant.expiry == Expiry::NONE) {
             let permission = names::label(grant.permission);
             note(&format!("warning: {key} does not hold {permission} from {wallet}"));
         }
         is_in_vain |= grants.iter().all(|grant| grant.expiry == Expiry::NONE);
-        let what = format!("take {} from {key}", show::permissions(&permissions));
-        planned.push((what, registry.calls().revoke(key, &permissions, origin)));
     }
     if is_in_vain {
         confirm_in_vain(writer).await?;

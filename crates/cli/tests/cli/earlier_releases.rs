@@ -4,7 +4,10 @@ use std::fs;
 
 use alloy::{primitives::Bytes, providers::Provider};
 use serde_json::{Value, json};
-use session_key_client::program::{Code, DEFAULT_MAX_DATA_FEE, Program};
+use session_key_client::{
+    Error,
+    program::{Code, DEFAULT_MAX_DATA_FEE, Program},
+};
 use stylus_devnet::{Config, DEV_KEY, Server};
 
 use crate::{support::*, user::User};
@@ -80,6 +83,14 @@ fn todays_commands_work(net: &Net, version: &str, cancels: bool) {
 #[tokio::test(flavor = "multi_thread")]
 async fn todays_commands_work_on_the_first_release() {
     todays_commands_work(&Net::first_release().await, "0.1.0+4fab2a6", false);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn todays_front_claims_no_cancellation_that_the_first_release_would_ignore() {
+    let net = Net::first_release().await.with_front().await;
+    todays_commands_work(&net, "0.1.0+4fab2a6", false);
+    let cancelled = net.registry().cancel_signed_logins().await;
+    assert!(matches!(cancelled, Err(Error::MissingFunction { .. })), "{cancelled:?}");
 }
 
 #[tokio::test(flavor = "multi_thread")]

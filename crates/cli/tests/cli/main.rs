@@ -10,6 +10,7 @@ mod flags;
 mod keys;
 mod listing;
 mod names;
+mod nodes;
 mod released_names;
 mod request;
 mod safe;

@@ -82,6 +82,8 @@ async fn a_rerun_counts_the_approval_while_most_of_its_time_is_left() {
     let user = User::of(&net);
     let request = format!("request {} -p fwss --expires 4d", key(1));
     user.ok(&format!("login --request {}", user.ok(&format!("{request} --no-wait"))));
+    net.wait(5).await;
+    assert!(!user.run(&format!("{request} --wait 60")).err.contains("less time"));
     net.wait(3600).await;
     let named = format!("{request} --identity {}", net.identity);
     for rerun in [&named, &request] {

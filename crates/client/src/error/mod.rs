@@ -132,7 +132,7 @@ pub enum Error {
     )]
     TransactionReverted { hash: B256, cause: Option<Box<Error>> },
     #[error(
-        "transaction {hash} was mined, but the registry's log does not show the call: it failed \
+        "transaction {hash} was mined, but the chain does not show its effect: the call failed \
          inside the wallet's own transaction"
     )]
     NoEffect { hash: B256 },

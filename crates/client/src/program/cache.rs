@@ -23,7 +23,7 @@ impl<P: Provider<N>, N: Network> Program<P, N> {
     /// [`Error::InactiveBehindFront`].
     pub async fn cache(&self, bid: U256) -> Result<Option<Receipt>> {
         let Some(ready) = self.caching(bid).await? else { return Ok(None) };
-        match self.send(ready).await {
+        match self.send_upkeep(ready, ARB_WASM_CACHE).await {
             Err(error) if is_already_cached(&error) => Ok(None),
             sent => sent.map(Some).map_err(|error| explain(error, |error| decode(error, bid))),
         }

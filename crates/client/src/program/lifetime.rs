@@ -27,7 +27,7 @@ impl<P: Provider<N>, N: Network> Program<P, N> {
     /// [`Error::ActivationPaused`], [`Error::FeeTooLow`].
     pub async fn activate(&self, max_data_fee: U256) -> Result<Option<Receipt>> {
         let Some(ready) = self.activation(max_data_fee).await? else { return Ok(None) };
-        match self.send(ready).await {
+        match self.send_upkeep(ready, ARB_WASM).await {
             // That the node won't simulate an activation is not why this one failed.
             Err(Error::TransactionReverted { hash, cause: Some(cause) }) if !cause.is_refusal() => {
                 Err(Error::TransactionReverted { hash, cause: None })
@@ -48,7 +48,8 @@ impl<P: Provider<N>, N: Network> Program<P, N> {
     /// [`Error::KeepaliveTooSoon`], [`Error::FeeTooLow`], [`Error::Inactive`],
     /// [`Error::InactiveBehindFront`].
     pub async fn keepalive(&self, max_data_fee: U256) -> Result<Receipt> {
-        self.send(self.renewal(max_data_fee).await?).await.map_err(|error| explain(error, decode))
+        let ready = self.renewal(max_data_fee).await?;
+        self.send_upkeep(ready, ARB_WASM).await.map_err(|error| explain(error, decode))
     }
 
     /// What [`keepalive`](Self::keepalive) would send. It fails as that would.

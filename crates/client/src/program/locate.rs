@@ -2,12 +2,12 @@
 
 use alloy::{
     network::Network,
-    primitives::{Address, B256, Bytes},
+    primitives::{Address, Bytes},
     providers::Provider,
 };
 
-use super::{Code, Front, Program, front};
-use crate::{Error, Result, abi::ISessionKeyRegistry::authorizationExpiryCall, rpc};
+use super::{Code, Front, Program, Release, front};
+use crate::{Error, Result, registry::ANY_EXPIRY, rpc};
 
 pub(super) struct Located {
     pub(super) program: Address,
@@ -38,16 +38,25 @@ impl<P: Provider<N>, N: Network> Program<P, N> {
         })
     }
 
+    /// Whether the program here, or behind the front here, is the first release's.
+    pub(crate) async fn is_first_release(&self) -> Result<bool> {
+        match self.node.retry(|| async { self.locate(self.node.head().await?).await }).await {
+            Err(Error::NotAProgram { .. }) => Ok(false),
+            located => Ok(Release::of(&located?.code) == Release::all().last()),
+        }
+    }
+
     /// EVM code of no release, and the program that it names.
     async fn unknown_front(&self, block: u64) -> Result<(Front, Address)> {
         let address = self.address;
         let program = answer(self.node.read_at(address, &front::programCall, block).await)?;
         let program = program.ok_or(Error::NotAProgram { address })?;
+        let check = answer(self.node.read_at(address, &ANY_EXPIRY, block).await)?;
         let front = Front {
             address,
             is_this_release: false,
             release: None,
-            answers_checks: self.answers_checks(block).await?,
+            answers_checks: check.is_some(),
             cancels_signed_logins: false,
         };
         Ok((front, program))
@@ -60,12 +69,6 @@ impl<P: Provider<N>, N: Network> Program<P, N> {
             return Err(Error::Behind { needed: block + 1 });
         }
         Ok(code)
-    }
-
-    async fn answers_checks(&self, block: u64) -> Result<bool> {
-        let (user, signer, permission) = (Address::ZERO, Address::ZERO, B256::ZERO);
-        let check = authorizationExpiryCall { user, signer, permission };
-        Ok(answer(self.node.read_at(self.address, &check, block).await)?.is_some())
     }
 }
 

@@ -82,6 +82,19 @@ impl<P: Provider<N>, N: Network> Program<P, N> {
         Ok(self.node.send_with_gas(ready.request, ready.gas_limit).await?.into())
     }
 
+    /// A precompile logs all upkeep that it does. A wallet's transaction can succeed without any.
+    pub(super) async fn send_upkeep(
+        &self,
+        ready: Ready<N>,
+        precompile: Address,
+    ) -> Result<Receipt> {
+        let mined = self.node.send_with_gas(ready.request, ready.gas_limit).await?;
+        if !mined.logs.iter().any(|log| log.address() == precompile) {
+            return Err(Error::NoEffect { hash: mined.hash });
+        }
+        Ok(mined.into())
+    }
+
     pub(super) async fn create(&self, ready: Ready<N>) -> Result<(Address, Receipt)> {
         let receipt = self.send(ready).await?;
         let created =

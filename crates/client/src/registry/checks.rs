@@ -177,10 +177,10 @@ impl<P: Provider<N>, N: Network> Registry<P, N> {
         .await
     }
 
-    /// The time to judge these grants by.
-    pub(super) async fn time_for(&self, grants: &[Grant]) -> Result<u64> {
+    /// [`now`](Self::now), and exact where it decides whether one of these grants has expired.
+    pub async fn time_for(&self, grants: &[Grant]) -> Result<u64> {
         let expiries = Vec::from_iter(grants.iter().map(|grant| grant.expiry.0.saturating_to()));
-        Ok(self.node.time_to_judge(&expiries, None).await?)
+        Ok(self.bounded(self.node.time_to_judge(&expiries, None)).await?)
     }
 
     async fn with_time(&self, grants: Vec<Grant>) -> Result<Checked> {

@@ -12,7 +12,7 @@ use super::Registry;
 use crate::{
     Error, Result,
     abi::ISessionKeyRegistry::{self as abi, ISessionKeyRegistryCalls, ISessionKeyRegistryErrors},
-    program::Program,
+    program::{Program, STANDARD},
     rpc,
 };
 
@@ -36,7 +36,7 @@ const FRONT_SELECTORS: [Selector; 5] = [
 ];
 
 /// A call that every registry answers.
-pub(super) const ANY_EXPIRY: abi::authorizationExpiryCall = abi::authorizationExpiryCall {
+pub(crate) const ANY_EXPIRY: abi::authorizationExpiryCall = abi::authorizationExpiryCall {
     user: Address::ZERO,
     signer: Address::ZERO,
     permission: B256::ZERO,
@@ -57,6 +57,17 @@ impl<P: Provider<N>, N: Network> Registry<P, N> {
             }
             Err(error) => Err(self.explain(selector, error).await),
         }
+    }
+
+    /// A front cancels signed logins by itself, and the first release's program takes no notice.
+    pub(super) async fn require_cancellation(&self) -> Result<()> {
+        let address = self.address;
+        if address != STANDARD.registry
+            && Program::on(address, self.node.root()).is_first_release().await?
+        {
+            return Err(Error::MissingFunction { address, function: "cancelSignedLogins" });
+        }
+        Ok(())
     }
 
     async fn explain(&self, selector: Selector, error: Error) -> Error {

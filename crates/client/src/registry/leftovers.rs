@@ -14,13 +14,16 @@ use alloy::{network::Network, primitives::Address, providers::Provider};
 
 use super::Registry;
 use crate::{
-    Change, Error, Event, EventFilter, Expiry, Permission, Receipt, Result, program::STANDARD,
-    rpc::within,
+    Change, Error, Event, EventFilter, Expiry, Options, Permission, Receipt, Result,
+    program::STANDARD, rpc::within,
 };
 
-/// Logs only add names, so a node that is slow to give them must not hold a revocation up.
-pub(super) const LOG_SEARCH: Duration = Duration::from_secs(5);
 const MOST_LOG_QUERIES: u64 = 20;
+
+/// Logs only add names, so a node that is slow to give them must not use up a revocation's time.
+pub(super) fn log_search_time(options: Options) -> Duration {
+    (options.timeout / 6).min(Duration::from_secs(5))
+}
 
 /// Permissions by key.
 pub(super) type Held = BTreeMap<Address, BTreeSet<Permission>>;
@@ -39,7 +42,8 @@ impl<P: Provider<N>, N: Network> Registry<P, N> {
         let mut events = Vec::new();
         // Nobody could choose the storage at the standard address.
         if self.address != STANDARD.registry && (all_keys || !signers.is_empty()) {
-            _ = within(LOG_SEARCH, self.read_logins(identity, &mut events)).await;
+            _ = within(log_search_time(self.node.options), self.read_logins(identity, &mut events))
+                .await;
         }
         for Event { signer, change, .. } in events {
             if let Change::Granted { permissions, .. } = change

@@ -23,7 +23,7 @@ use alloy::{
     sol_types::SolCall,
 };
 pub use checks::{Authorization, Checked};
-use explain::ANY_EXPIRY;
+pub(crate) use explain::ANY_EXPIRY;
 pub use history::{History, Update, Watcher};
 pub use listing::{HeldKey, KeyPage, Listing, Page};
 pub use reads::Grant;
@@ -63,7 +63,7 @@ impl<P: Provider<N>, N: Network> Registry<P, N> {
     ///
     /// Whoever deployed a registry could have stored a grant that its index lacks. After a
     /// revocation the library therefore reads the permissions that it can name: these, those of
-    /// [`Permission::known`], and those in the key's logs if the node gives them in five seconds.
+    /// [`Permission::known`], and those in the key's logs if the node gives them soon.
     pub fn with_known_permissions(mut self, permissions: &[Permission]) -> Self {
         self.known.extend(permissions);
         self

@@ -169,7 +169,11 @@ impl<P: Provider<N>, N: Network> Registry<P, N> {
         if *keys != Keys::All {
             return Ok((page, is_stopped, SignedLogins::NotAsked));
         }
-        let signed_logins = match self.read(abi::cancelSignedLoginsCall {}).await {
+        let tried = async {
+            self.require_cancellation().await?;
+            self.read(abi::cancelSignedLoginsCall {}).await
+        };
+        let signed_logins = match tried.await {
             Ok(_) => SignedLogins::Cancelled,
             Err(Error::MissingFunction { .. }) => SignedLogins::Unsupported,
             Err(Error::InactiveBehindFront { .. }) => SignedLogins::ProgramStopped,

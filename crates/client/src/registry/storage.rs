@@ -11,7 +11,7 @@ use alloy::{
     rpc::types::Log,
 };
 
-use super::{Grant, KeyPage, Registry, leftovers::LOG_SEARCH};
+use super::{Grant, KeyPage, Registry, leftovers::log_search_time};
 use crate::{
     Error, Event, EventFilter, Expiry, Nonces, Permission, Result,
     rpc::{Node, within},
@@ -107,7 +107,8 @@ impl<P: Provider<N>, N: Network> Storage<'_, P, N> {
     pub(super) async fn records_of_logged_keys(&self) -> Result<Records> {
         let filter = EventFilter { identity: Some(self.identity), signer: None };
         let query = filter.topics().address(self.address).from_block(0).to_block(self.block);
-        let logs = within(LOG_SEARCH, self.node.request("eth_getLogs", (query,)));
+        let logs =
+            within(log_search_time(self.node.options), self.node.request("eth_getLogs", (query,)));
         let logs: Vec<Log> = logs.await.unwrap_or_default();
         let events = logs.iter().filter_map(|log| Event::from_log(self.address, log));
         let signers = Vec::from_iter(events.map(|event| event.signer).collect::<BTreeSet<_>>());

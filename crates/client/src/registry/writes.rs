@@ -141,6 +141,7 @@ impl<P: Provider<N>, N: Network> Registry<P, N> {
             {
                 Err(Error::LoginExpired { expiry })
             }
+            Some(Kind::CancelSignedLogins) => self.require_cancellation().await,
             _ => Ok(()),
         }
     }

@@ -100,7 +100,10 @@ async fn earlier_releases_say_what_became_of_signed_logins() {
     let fixture = |path: &str| std::fs::read(format!("{ROOT}/tests/fixtures/{path}")).unwrap();
     let front: Value = serde_json::from_slice(&fixture("release-2/front.json")).unwrap();
     let front: Bytes = front["initCode"].as_str().unwrap().parse().unwrap();
-    for (release, running) in [(1, SignedLogins::Unsupported), (2, SignedLogins::Cancelled)] {
+    use SignedLogins::{Cancelled, ProgramStopped, Unsupported};
+    for (release, running, stopped) in
+        [(1, Unsupported, Unsupported), (2, Cancelled, ProgramStopped)]
+    {
         let wasm = fixture(&format!("release-{release}/session_key_registry.wasm"));
         let net = Net::empty(Default::default()).await;
         let mut net = net.with_code(&Code::from_wasm(&wasm).unwrap()).await;
@@ -115,11 +118,12 @@ async fn earlier_releases_say_what_became_of_signed_logins() {
         net.login(key(1), fwss::ALL).await;
         net.stop_and_pause().await;
         let done = fronted.revoke_many(wallet, &Keys::All, "", |_, _| ()).await.unwrap();
-        assert_eq!(
-            (done.signers, done.signed_logins),
-            (vec![key(1)], SignedLogins::ProgramStopped)
-        );
-        assert_fails!(fronted.cancel_signed_logins().await, Error::InactiveBehindFront { .. });
+        assert_eq!((done.signers, done.signed_logins), (vec![key(1)], stopped));
+        let cancelled = fronted.cancel_signed_logins().await;
+        match stopped {
+            Unsupported => assert_fails!(cancelled, Error::MissingFunction { .. }),
+            _ => assert_fails!(cancelled, Error::InactiveBehindFront { .. }),
+        }
         assert_fails!(bare.revoke_all(wallet, "", |_, _| ()).await, Error::Inactive { .. });
     }
 }

@@ -5,15 +5,15 @@ use std::time::Duration;
 
 use alloy::{
     primitives::Address,
-    providers::{DynProvider, Provider},
-    rpc::types::Filter,
+    providers::DynProvider,
+    rpc::types::{Filter, Log},
     sol_types::SolEvent,
 };
 use session_key_client::{
     Change, Checked, EventFilter, Expiry, Permission, Result, Watcher,
     abi::ISessionKeyRegistry::AuthorizationsUpdated_1 as UpdatedByKey,
+    rpc::{Node, within},
 };
-use tokio::time::timeout;
 
 use crate::settings::Registry;
 
@@ -93,11 +93,11 @@ impl<'a> Approval<'a> {
         let filter = Filter::new().address(self.registry.address()).to_block(head);
         let filter =
             filter.event_signature(UpdatedByKey::SIGNATURE_HASH).topic2(self.asked.key.into_word());
-        let mut wallets = Vec::new();
+        let (node, mut wallets) = (Node::new(self.registry.provider()), Vec::new());
         for first in [0, head.saturating_sub(RECENT_BLOCKS)] {
             let query = filter.clone().from_block(first);
-            let logs = timeout(SEARCH_TIMEOUT, self.registry.provider().get_logs(&query)).await;
-            let Ok(Ok(logs)) = logs else { continue };
+            let logs = node.request::<Vec<Log>>("eth_getLogs", (query,));
+            let Ok(logs) = within(SEARCH_TIMEOUT, logs).await else { continue };
             for wallet in logs.iter().rev().filter_map(|log| log.topics().get(1)) {
                 let wallet = Address::from_word(*wallet);
                 if wallets.len() < MOST_WALLETS && !wallets.contains(&wallet) {

@@ -100,7 +100,7 @@ impl<P: Provider<N>, N: Network> StandardDeployment<P, N> {
         let Some(ready) = self.ready(contract).await? else { return Ok(None) };
         let sent = self.0.program.send(ready).await;
         match (sent, self.is_missing(contract).await) {
-            (Ok(_), Ok(true)) => Err(Error::NoDeployer { address: STANDARD.deployer }),
+            (Ok(Receipt { hash, .. }), Ok(true)) => Err(Error::NoEffect { hash }),
             (Err(Error::TransactionReverted { .. }), Ok(false)) => Ok(None),
             (sent, _) => sent.map(Some),
         }
