@@ -47,6 +47,15 @@ test("a check never takes an answer that was asked for before it", async () => {
   expect([await check(), await later]).toEqual([true, false]);
 });
 
+test.each([0, 1])("a check on a batching transport is safe when request %i lags", async (nth) => {
+  const { gateway, check, wallet, key } = await setUp({ batch: { wait: 20 } });
+  const { blockNumber } = (await actions.revokeSync(wallet, key)).receipt;
+  const requests = new Set();
+  gateway.script = ({ calls, behind }) =>
+    [...requests.add(calls)][nth] === calls ? behind(blockNumber - 1n) : undefined;
+  expect(await check()).toBe(false);
+});
+
 test("one caller's abort does not end the checks that share its request", async () => {
   const { check } = await setUp();
   const controller = new AbortController();

@@ -14,7 +14,7 @@ const READS = /^eth_(call|blockNumber|chainId|get(?!Filter))/;
 const ANSWERED_IN_HEX =
   /^eth_(call|estimateGas|blockNumber|chainId|get(Code|StorageAt|TransactionCount))$/;
 
-type Request = { method: string };
+type Request = { method: string; params?: readonly unknown[] };
 
 /**
  * A client for the same node, for viem's own reads. Its requests are retried after transient
@@ -42,8 +42,12 @@ function read(node: Client, args: Request): Promise<unknown> {
 }
 
 async function send(node: Client, args: Request): Promise<unknown> {
+  // A call at `pending` is a check's second opinion, so it must not reach the same node in one
+  // JSON-RPC batch with the first. viem batches only requests that have the same signal.
+  const isApart = args.method === "eth_call" && args.params?.[1] === "pending";
   // viem's own retries would multiply with ours.
-  const answer: unknown = await node.request(args as never, { retryCount: 0 }).catch((error) => {
+  const options = { retryCount: 0, ...(isApart && { signal: new AbortController().signal }) };
+  const answer: unknown = await node.request(args as never, options).catch((error) => {
     throw revealCause(hideSecrets(node, error));
   });
   if (ANSWERED_IN_HEX.test(args.method) ? isHex(answer) : answer !== undefined) return answer;
