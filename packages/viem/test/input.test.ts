@@ -1,5 +1,5 @@
 import { inspect } from "node:util";
-import { createWalletClient, custom, maxUint256, toHex } from "viem";
+import { createWalletClient, custom, maxUint256, toHex, zeroAddress } from "viem";
 import { privateKeyToAccount } from "viem/accounts";
 import { arbitrum } from "viem/chains";
 import { describe, expect, test } from "vitest";
@@ -52,6 +52,8 @@ test.each([
   ["login", { permissions: [A, "0x12"] }, "permissions[1] must have 64 hex digits, and has 2"],
   ["login", { permissions: ["AddPieces"] }, "permissions[0] is not hexadecimal"],
   ["login", { sessionKeyAddress: undefined }, "sessionKeyAddress must be a hex string"],
+  ["login", { sessionKeyAddress: zeroAddress }, "sessionKeyAddress is 0"],
+  ["signLogin", { sessionKeyAddress: zeroAddress }, "sessionKeyAddress is 0"],
   ["login", { origin: 7 }, "origin must be a string"],
   ["loginAndFund", { value: undefined }, "value must be a whole number"],
   ["revoke", { permissions: [] }, "leave it out to revoke the whole key"],

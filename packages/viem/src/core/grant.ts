@@ -1,6 +1,7 @@
 // What a login grants, whether it is sent, signed or asked for in a link.
 
-import type { Address } from "viem";
+import { type Address, zeroAddress } from "viem";
+import { invalid } from "../error.js";
 import { parseAddress, parseOrigin, parseTime, type Time } from "./input.js";
 import { LOGIN_OPTIONS, refuseUnknown } from "./options.js";
 import { type Permission, parseGrantedPermissions } from "./permissions.js";
@@ -26,6 +27,8 @@ export function parseLogin(
     parseGrantedPermissions(options.permissions),
     parseOrigin(options.origin),
   ];
+  // `ecrecover` gives address 0 for any bad signature, so a careless service would honour them all.
+  if (args[0] === zeroAddress) throw invalid("sessionKeyAddress", "is 0, whose key nobody has");
   refuseUnknown(options, "grant more", [...LOGIN_OPTIONS, ...others]);
   return args;
 }
