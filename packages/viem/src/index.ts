@@ -95,6 +95,7 @@ export {
 export { getEpoch } from "./actions/storage.js";
 export { type GetUpdatesPageOptions, getUpdatesPage, type UpdatesPage } from "./actions/updates.js";
 export {
+  type SignedLoginsCancellation,
   type WatchSessionKeyOptions,
   watchSessionKey,
 } from "./actions/watch.js";

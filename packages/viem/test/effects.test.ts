@@ -146,11 +146,14 @@ describe("a connected Safe", () => {
       return { transactionHash, safeHash: logs.at(-1).topics[1] };
     }
     await execute(actions.loginCall({ ...key, chain: node.chain, permissions: [A], expiry }));
+    const others = vi.fn((_, forward) => forward());
     const client = browserWallet(
       safe.address,
       async (call) => (await execute(call, innerGas))[answer],
+      others,
     );
     return {
+      others,
       client,
       key,
       expiry,
@@ -167,6 +170,16 @@ describe("a connected Safe", () => {
       expect(await isValid()).toBe(false);
     },
   );
+
+  test("is not asked for its own hash again once the execution is found", async () => {
+    const { client, key, others } = await setUp("safeHash");
+    const onHash = vi.fn();
+    await actions.revokeSync(client, { ...key, onHash });
+    const receipts = others.mock.calls
+      .filter(([{ method }]) => method === "eth_getTransactionReceipt")
+      .map(([{ params }]) => params[0]);
+    expect(receipts.lastIndexOf(onHash.mock.calls[0][0])).toBe(0);
+  });
 
   test.each(["transactionHash", "safeHash"])(
     "that answers with its %s has failed if the call inside did",
@@ -352,6 +365,14 @@ describe("a grant that was planted where the index lacks it", () => {
       code: "StillAuthorized",
       args: { permission },
     });
+  });
+
+  test("is named by a relay, which does not blame its node", async () => {
+    const { wallet, key, expiry } = await setUp();
+    const body = JSON.stringify(await actions.signRevocation(wallet, { ...key, deadline: expiry }));
+    const relay = actions.createRelay(wallet, { allow: () => true });
+    const response = await relay(new Request(node.url, { method: "POST", body }));
+    expect([response.status, (await response.json()).error.code]).toEqual([422, "StillAuthorized"]);
   });
 });
 

@@ -92,14 +92,12 @@ export async function waitForEffect(
     const events = findEvents(write.effect, receipt);
     if (!events)
       return source === "traced" ? undefined : whyNoEffect(client, wait, write, receipt, source);
-    const at = {
-      ...wait,
-      contractAddress: write.effect.registry,
-    };
+    // Before the reads, or they would wait for a node that knows the wallet's hash.
+    noteWrite(client, receipt.transactionHash, receipt.blockNumber);
+    const at = { ...wait, contractAddress: write.effect.registry };
     const problem = await checkState(client, at, write.effect);
     // An earlier call of the same kind leaves the same log, and may have been undone since.
     if (problem && source === "traced" && problem.code !== "SessionKeyExpired") return undefined;
-    noteWrite(client, receipt.transactionHash, receipt.blockNumber);
     return problem ?? { receipt, event: events[0] };
   };
   return followTransaction(client, options, write, judge);

@@ -8,9 +8,6 @@ import {
   type RegistryOptions,
 } from "../core/registry.js";
 import type { Domain } from "../core/typed-data.js";
-import { withRetry } from "../rpc/client.js";
-import type { WaitOptions } from "../rpc/deadline.js";
-import { nodeOf } from "../rpc/node.js";
 import { isStoppedFront } from "./diagnose.js";
 import { read, reading } from "./read.js";
 import { StoredIndex } from "./storage.js";
@@ -52,10 +49,4 @@ export async function getDomain(client: Client, options: RegistryOptions = {}): 
     read(client, at, "eip712Domain", []),
   );
   return { name, version, chainId: Number(id), verifyingContract };
-}
-
-/** The id of the client's chain, from the node if the client has none. */
-export async function chainIdOf(client: Client, options: WaitOptions): Promise<number> {
-  const id = nodeOf(client).chain?.id;
-  return id ?? Number(await withRetry(client, options).request({ method: "eth_chainId" }));
 }

@@ -24,9 +24,10 @@ import {
 import { dateOf } from "../core/text.js";
 import { asLogin, asRevocation, type Domain, domainOf } from "../core/typed-data.js";
 import { hasCode, invalid, RegistryError } from "../error.js";
+import { chainIdOf } from "../rpc/chain.js";
 import { getLikelyPresent } from "../rpc/clock.js";
 import { bounded } from "../rpc/deadline.js";
-import { chainIdOf, getNonces, type Nonces } from "./nonces.js";
+import { getNonces, type Nonces } from "./nonces.js";
 import { safeOwners, shortfall } from "./safe.js";
 import { isIrregular, regular, unwrapped } from "./signature.js";
 import type { SignedLogin, SignedRevocation } from "./signing.js";

@@ -72,12 +72,8 @@ export async function requiredBlock(
   const least = BigInt(options.minBlockNumber ?? 0);
   // Another node behind the URL may have it. If none does, this names the cause.
   if (head < least) await getHeader(client, options, least);
-  const write = recentWrite(client);
-  // A reorganisation can move or drop the transaction, so a block that seems missing is asked for.
-  if (write && (write.blockNumber === undefined || head < write.blockNumber)) {
-    write.blockNumber = await blockOfWrite(client, options, write);
-  }
-  return max(max(head, least), write?.blockNumber ?? 0n);
+  const written = recentWrite(client) && (await blockOfWrite(client, options, head));
+  return max(max(head, least), written ?? 0n);
 }
 
 /** Makes the client's next reads wait for a node that has this transaction, once it is mined. */
@@ -91,9 +87,14 @@ export function recentWrite(client: Client): Write | undefined {
   return write && performance.now() - write.at < RECENT ? write : undefined;
 }
 
-function blockOfWrite(client: Client, options: WaitOptions, { hash, at }: Write) {
+function blockOfWrite(client: Client, options: WaitOptions, head: bigint) {
   const node = withRetry(client, once(options));
   return retry(node, options, async () => {
+    // Taken anew for each try, as the write may turn out to be mined under another hash.
+    const write = recentWrite(client);
+    // A reorganisation can move or drop the transaction, so a block that seems missing is asked for.
+    if (!write || (write.blockNumber !== undefined && write.blockNumber <= head)) return undefined;
+    const { hash, at } = write;
     const isSpreading = performance.now() - at <= SPREADING;
     let found: { blockNumber: Hex | null } | null = await node.request({
       method: "eth_getTransactionReceipt",
@@ -103,7 +104,8 @@ function blockOfWrite(client: Client, options: WaitOptions, { hash, at }: Write)
       found ??= await node.request({ method: "eth_getTransactionByHash", params: [hash] });
       if (!found) throw nodeBehind(`The node has yet to see this client's transaction ${hash}.`);
     }
-    return found?.blockNumber ? BigInt(found.blockNumber) : undefined;
+    write.blockNumber = found?.blockNumber ? BigInt(found.blockNumber) : undefined;
+    return write.blockNumber;
   });
 }
 

@@ -1,11 +1,10 @@
 // Keeps the result of a read current, and knows when it is too old to judge an expiry by.
 import type { Client, Hash } from "viem";
-import { failure, hasCode } from "../error.js";
-import { type FreshnessOptions, getHeader, max, requiredBlock } from "./blocks.js";
-import { withRetry } from "./client.js";
+import { hasCode } from "../error.js";
+import { type FreshnessOptions, getHeader, max, newestBlock, requiredBlock } from "./blocks.js";
+import { requireChain } from "./chain.js";
 import { startClock } from "./clock.js";
 import { bounded, type WaitOptions } from "./deadline.js";
-import { nodeOf } from "./node.js";
 import { Polling } from "./polling.js";
 import { type ChainClock, Stopwatch } from "./stopwatch.js";
 
@@ -59,7 +58,11 @@ export function watchRead<T>(client: Client, options: WatchReadOptions<T>): Watc
     // A wallet can change its chain at any time, and another chain's head must not count as seen.
     let [head] = await Promise.all([getHeader(client, wait), requireChain(client, wait)]);
     const seen = BigInt(head.number);
-    const blockNumber = await requiredBlock(client, { ...wait, minBlockNumber: highest }, seen);
+    const atLeast = { ...wait, minBlockNumber: max(highest, seen) };
+    // With no earlier poll to go by, only a second answer can show that the first one is behind.
+    const blockNumber = await (isForced
+      ? newestBlock(client, atLeast)
+      : requiredBlock(client, atLeast, seen));
     if (blockNumber > seen) head = await getHeader(client, wait, blockNumber);
     highest = max(highest, blockNumber);
     let next = last;
@@ -120,12 +123,4 @@ export function watchRead<T>(client: Client, options: WatchReadOptions<T>): Watc
     },
     stop: polling.start(async (wait) => (options.isPaused?.() ? undefined : poll(wait, false)), 0),
   };
-}
-
-async function requireChain(client: Client, options: WaitOptions): Promise<void> {
-  const expected = nodeOf(client).chain?.id;
-  if (expected === undefined) return;
-  const chainId = BigInt(await withRetry(client, options).request({ method: "eth_chainId" }));
-  if (chainId === BigInt(expected)) return;
-  throw failure("WrongChain", `The node serves chain ${chainId}, not ${expected}.`, { chainId });
 }

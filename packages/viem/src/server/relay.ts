@@ -1,11 +1,11 @@
 // An HTTP handler that sends signed logins and revocations, so that wallets and keys need no ether.
 
 import type { Address, Client } from "viem";
-import { chainIdOf } from "../actions/nonces.js";
 import { parseUint, requireClient, requireKnownOptions } from "../core/input.js";
 import { accountOf, readOptions } from "../core/options.js";
 import { parseSignedMessage, requireDomain, type SignedMessage } from "../core/signed-message.js";
 import { invalid, isOwnError, type RegistryErrorCode } from "../error.js";
+import { chainIdOf } from "../rpc/chain.js";
 import { classifyError } from "../rpc/classify.js";
 import { parseDuration } from "../rpc/deadline.js";
 import { readBody } from "../session/body.js";
@@ -23,6 +23,7 @@ const STATUS: Partial<Record<RegistryErrorCode, number>> = {
   SessionKeyExpired: 422,
   PermissionNotGranted: 422,
   NothingToRenounce: 422,
+  StillAuthorized: 422,
   TooManyPermissions: 422,
   WalletNotDeployed: 422,
   OutOfGas: 422,
@@ -58,7 +59,7 @@ export interface RelayOptions {
  *
  * - 400, 405, 413: the request is malformed, is no POST, or is too large.
  * - 403: `allow` said no.
- * - 422: the registry refuses the message, or it needs more than `maxGas`.
+ * - 422: the registry refuses the message or does not show its effect, or it needs over `maxGas`.
  * - 500, 503: `allow` threw, or the relay can't send now.
  * - 504: it was sent, and may still be mined.
  */

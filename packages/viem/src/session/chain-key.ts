@@ -4,11 +4,12 @@ import type { Address, Client } from "viem";
 import { getGrants } from "../actions/checks.js";
 import { getRevocations } from "../actions/nonces.js";
 import { max, newestBlock } from "../rpc/blocks.js";
+import { requireChain } from "../rpc/chain.js";
 import { presentTime, readClock } from "../rpc/clock.js";
 import type { WaitOptions } from "../rpc/deadline.js";
 import type { KeyStore } from "./key-store.js";
 import type { Settings } from "./options.js";
-import { requireChain, type Scope } from "./scope.js";
+import type { Scope } from "./scope.js";
 import type { KeyState } from "./state.js";
 import { recentLoginBlock, type StoredKey } from "./stored-key.js";
 
@@ -70,7 +71,7 @@ export class ChainKey {
       getRevocations(client, options),
     ]);
     // Asked last, so that a switch in the middle can't pass another chain's state off as this one's.
-    await requireChain(client, this.scope, settings.timeout);
+    await requireChain(client, options, this.scope.chainId);
     this.sawBlock(at.blockNumber);
     if (revocations > 0n && !this.isRevoked) await store.noteRevocation(this.scope, this.stored);
     return { grants, revocations };
@@ -82,11 +83,10 @@ export class ChainKey {
       client,
       settings: { timeout },
     } = this.context;
-    await requireChain(client, this.scope, timeout);
-    const [present, head] = await Promise.all([
-      readClock(client, { timeout }),
-      newestBlock(client, { timeout }),
-    ]);
+    await requireChain(client, { timeout }, this.scope.chainId);
+    // One after the other, or a JSON-RPC batch would take both questions to one node.
+    const head = await newestBlock(client, { timeout });
+    const present = await readClock(client, { timeout });
     const blockNumber = max(this.minBlockNumber, max(present.blockNumber, head));
     const state = await this.readAt({ blockNumber });
     const now = await presentTime(client, { timeout }, present, Object.values(state.grants));

@@ -8,10 +8,11 @@ import { loginSync } from "../actions/login.js";
 import { getNonces } from "../actions/nonces.js";
 import { signLogin } from "../actions/signing.js";
 import { RegistryError } from "../error.js";
+import { requireChain } from "../rpc/chain.js";
 import type { ChainKey, Context, Reading } from "./chain-key.js";
 import { grantStands, revokeKey } from "./logout.js";
 import { MESSAGE_LIFETIME, sendByRelay } from "./relayed.js";
-import { requireChain, type Scope } from "./scope.js";
+import type { Scope } from "./scope.js";
 import { earliestExpiry, isLive } from "./state.js";
 import type { StoredKey } from "./stored-key.js";
 
@@ -26,7 +27,7 @@ export interface LoginContext extends Context {
 /** Resolves once the chain shows the grant. */
 export async function logIn(context: LoginContext, scope: Scope): Promise<void> {
   const { client, settings, store } = context;
-  await requireChain(client, scope, settings.timeout);
+  await requireChain(client, { timeout: settings.timeout }, scope.chainId);
   const retiring: Promise<void>[] = [];
   const obtain = async (): Promise<[ChainKey, Reading]> => {
     const { key: stored, replaced } = await store.obtain(scope, settings.keyType);

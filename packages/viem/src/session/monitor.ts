@@ -15,7 +15,7 @@ export class Monitor {
   lastScope: Scope | undefined;
   /** The key at the last look. */
   key: ChainKey | undefined;
-  isClosed = false;
+  readonly #closing = new AbortController();
   readonly #context: Context;
   #watcher: WatchedRead<KeyState> | undefined;
   /** Why the wallet or the storage could not be read at the last look. */
@@ -32,6 +32,10 @@ export class Monitor {
   constructor(context: Context) {
     this.#context = context;
     void this.look();
+  }
+
+  get isClosed(): boolean {
+    return this.#closing.signal.aborted;
   }
 
   /** Worked out when asked, since a sleeping tab's timers may be late. */
@@ -73,12 +77,15 @@ export class Monitor {
   /** `look`, and then reads the chain. Never rejects. */
   async refresh(): Promise<void> {
     await this.look();
-    await this.#watcher?.refresh(this.key?.minBlockNumber);
+    // Naming the block at once would make every renewal pass through `unknown`.
+    await this.#watcher?.refresh();
+    const least = this.key?.minBlockNumber ?? 0n;
+    if (this.#watcher && this.#watcher.blockNumber < least) await this.#watcher.refresh(least);
     this.#announce();
   }
 
   close(): void {
-    this.isClosed = true;
+    this.#closing.abort();
     this.listeners.clear();
     clearTimeout(this.#lookTimer);
     clearTimeout(this.#clockTimer);
@@ -89,7 +96,7 @@ export class Monitor {
     const { client, settings, store } = this.#context;
     if (this.isClosed) return;
     try {
-      const scope = await findScope(client, settings);
+      const scope = await findScope(client, settings, this.#closing.signal);
       if (this.key && !this.keyIn(scope)) {
         // Until the new scope's key is read, nothing is known.
         this.#hasLooked = false;

@@ -11,7 +11,7 @@ import {
 import { type Permission, parseGrantedPermissions } from "../core/permissions.js";
 import { parsePermissionText } from "../core/preimage.js";
 import { invalid } from "../error.js";
-import { defaultStorage, type SessionStorage } from "./storage.js";
+import { asJson, defaultStorage, type SessionStorage, type TextStorage } from "./storage.js";
 import type { KeyType } from "./stored-key.js";
 
 /** Over 31 years, and so more likely a Unix time than a duration. */
@@ -26,8 +26,8 @@ export interface SessionOptions {
   duration: number | bigint;
   /** Defaults to `secp256k1`, which every service accepts. No script can export a `p256` key. */
   keyType?: KeyType | undefined;
-  /** Defaults to IndexedDB in a browser, and to memory elsewhere. */
-  storage?: SessionStorage | undefined;
+  /** Defaults to IndexedDB in a browser, and to memory elsewhere. A `p256` key can't be kept as text. */
+  storage?: SessionStorage | TextStorage | undefined;
   /** The URL of a relay. With it the wallet needs no ether, and logging out needs no prompt. */
   relay?: string | URL | undefined;
   /** The app's name, for the event log. Defaults to the page's host. */
@@ -89,7 +89,7 @@ export function parseSessionOptions(options: SessionOptions, pollingInterval: nu
     permissions,
     duration,
     keyType,
-    storage: parseStorage(options.storage ?? defaultStorage()),
+    storage: parseStorage(options.storage ?? defaultStorage(), keyType),
     relay: relay === undefined ? undefined : parseRelay(relay),
     origin: parseOrigin(options.origin ?? (globalThis.location?.host || undefined)),
     contractAddress:
@@ -102,10 +102,15 @@ export function parseSessionOptions(options: SessionOptions, pollingInterval: nu
   };
 }
 
-function parseStorage(storage: SessionStorage): SessionStorage {
-  if ([storage.get, storage.set, storage.delete].every((method) => typeof method === "function"))
-    return storage;
-  throw invalid("storage", "must have the methods get, set and delete, as a Map has");
+function parseStorage(storage: SessionStorage | TextStorage, keyType: KeyType): SessionStorage {
+  const has = (...names: string[]) =>
+    names.every((name) => typeof Object(storage)[name] === "function");
+  if (has("get", "set", "delete")) return storage as SessionStorage;
+  if (!has("getItem", "setItem", "removeItem")) {
+    throw invalid("storage", "must have the methods of a Map, or those of localStorage");
+  }
+  if (keyType === "p256") throw invalid("storage", "keeps only text, so it can't hold a p256 key");
+  return asJson(storage as TextStorage);
 }
 
 function parseRelay(relay: unknown): URL {

@@ -12,6 +12,29 @@ export interface SessionStorage {
   delete(name: string): unknown;
 }
 
+/** A store of text by name, such as `localStorage`. Each method may return a promise. */
+export interface TextStorage {
+  getItem(name: string): unknown;
+  setItem(name: string, text: string): unknown;
+  removeItem(name: string): unknown;
+}
+
+/** Keeps sessions in `storage` as JSON. Text that is not JSON is damage, and counts as nothing. */
+export function asJson(storage: TextStorage): SessionStorage {
+  return {
+    async get(name) {
+      const text = await storage.getItem(name);
+      try {
+        return JSON.parse(text as string);
+      } catch {
+        return undefined;
+      }
+    },
+    set: (name, value) => storage.setItem(name, JSON.stringify(value)),
+    delete: (name) => storage.removeItem(name),
+  };
+}
+
 const DATABASE = "session-key-viem";
 const STORE = "sessions";
 

@@ -103,6 +103,16 @@ test("a listener that throws or has left disturbs no other, and none is called a
   await expect(session.login()).rejects.toThrow("session is closed");
 });
 
+test("a renewal does not pass through unknown", async () => {
+  const session = (await newUser(node)).open({ pollingInterval: 600_000 });
+  await session.login();
+  await node.rpc("evm_increaseTime", 2);
+  const heard = [];
+  session.subscribe(({ status }) => heard.push(status));
+  await session.login();
+  expect(heard).toEqual(["active"]);
+});
+
 test("a second click shares the first one's prompt", async () => {
   const user = await newUser(node);
   const { login } = user.open();
@@ -168,6 +178,7 @@ test.each([
   [{ duration: 1_800_000_000 }, "is not a time"],
   [{ keyType: "ed25519" }, "keyType must be"],
   [{ storage: { getItem() {}, setItem() {} } }, "storage must have the methods"],
+  [{ storage: { getItem() {}, setItem() {}, removeItem() {} }, keyType: "p256" }, "only text"],
   [{ relay: "ftp://127.0.0.1/" }, "relay must be an http or https URL"],
   [{ relay: "" }, "relay must be an http or https URL"],
   [{ origin: 1 }, "origin must be a string"],

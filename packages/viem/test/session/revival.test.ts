@@ -164,6 +164,24 @@ test.each(["eth_blockNumber", "eth_getBlockByNumber"])(
   },
 );
 
+test("one lagging answer after a reload does not show a revoked key as active", async () => {
+  const user = await newUser(node);
+  const first = user.open(NO_POLLS);
+  const { sessionKeyAddress: key } = await first.login();
+  first.close();
+  const block = await node.rpc("eth_getBlockByNumber", "latest", false);
+  await user.revoke(key);
+  user.onRead = ({ method }) => {
+    if (method !== "eth_getBlockByNumber") return undefined;
+    user.onRead = undefined;
+    return block;
+  };
+  const heard = await new Promise((resolve) => {
+    user.open(NO_POLLS).subscribe(({ status }) => status !== "unknown" && resolve(status));
+  });
+  expect([heard, user.onRead]).toEqual(["revoked", undefined]);
+});
+
 test("a node that lags throughout can't make a signed renewal revive the key", async () => {
   const user = await newUser(node);
   const relay = await startRelay(node);

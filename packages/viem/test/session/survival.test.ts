@@ -1,4 +1,6 @@
 // What a session must survive.
+import { setTimeout as sleep } from "node:timers/promises";
+import { custom } from "viem";
 import { describe, expect, test, vi } from "vitest";
 import { loginSync } from "../../src/index.js";
 import stored from "../fixtures/session-1.json";
@@ -189,6 +191,14 @@ describe("a node that fails", () => {
     await reaches(session, "unknown");
   });
 
+  test("is not asked again once the session is closed", async () => {
+    const user = await newUser(node);
+    const request = vi.fn(() => down().finally(session.close));
+    const session = user.open({}, { chain: undefined, transport: custom({ request }) });
+    await sleep(500);
+    expect(request).toHaveBeenCalledOnce();
+  });
+
   test("does not keep a logout from forgetting the key", async () => {
     const user = await newUser(node);
     const session = user.open({ timeout: 0 });
@@ -319,6 +329,24 @@ describe("storage", () => {
     expect(error.cause).toBeUndefined();
     expect(session.getState()).toEqual({ status: "unknown" });
     expect((await session.login()).status).toBe("active");
+  });
+
+  test("such as localStorage keeps a session over a reload, and mends damaged text", async () => {
+    const user = await newUser(node);
+    const texts = new Map([[nameFor(user), "{not json"]]);
+    const storage = {
+      getItem: (name) => texts.get(name) ?? null,
+      setItem: (name, text) => void texts.set(name, `${text}`),
+      removeItem: (name) => void texts.delete(name),
+    };
+    const first = user.open({ storage });
+    await reaches(first, "none");
+    const state = await first.login();
+    first.close();
+    const session = user.open({ storage });
+    await expect.poll(session.getState).toEqual(state);
+    await session.logout();
+    expect(texts.size).toBe(0);
   });
 
   test("with a newer version's session is left alone", async () => {
