@@ -16,9 +16,10 @@ use crate::{
 };
 
 impl<P: Provider<N>, N: Network> Node<P, N> {
-    /// A call at the chain's present time, on whatever state the node has.
+    /// A call on the newest state that the node has. Judge no expiry by it: see [`time`](Self::time).
     pub async fn read<C: SolCall>(&self, to: Address, call: &C) -> Result<C::Return> {
-        decode::<C>(&self.call(&call_request::<N>(to, call), BlockId::pending()).await?)
+        let request = call_request::<N>(to, call);
+        decode::<C>(&at_present(|block| self.call(&request, block)).await?)
     }
 
     /// A call in a block. A node that lacks the block has to say so, and is asked again.
@@ -51,11 +52,12 @@ impl<P: Provider<N>, N: Network> Node<P, N> {
     ) -> Result<[Vec<C::Return>; 2]> {
         let requests = Vec::from_iter(calls.iter().map(|call| call_request::<N>(to, call)));
         let is_safe = |answer: &Bytes| Ok(is_safe_when_old(&decode::<C>(answer)?));
-        let [present, in_head] = self.call_twice_by(&requests, is_safe, <[_]>::eq).await?;
+        let twice = |present| self.call_twice_by(&requests, present, is_safe, <[_]>::eq);
+        let [present, in_head] = at_present(twice).await?;
         Ok([decode_all::<C>(&present)?, decode_all::<C>(&in_head)?])
     }
 
-    /// The answers to these calls at the present, and in the head block.
+    /// The answers to these calls at `present`, and in the head block.
     ///
     /// Either may come from a node that is behind, and neither says so. They get a moment to
     /// `agree`; if they don't, the caller takes the safer one. A node behind a block seen earlier is
@@ -63,13 +65,14 @@ impl<P: Provider<N>, N: Network> Node<P, N> {
     pub async fn call_twice_by(
         &self,
         requests: &[N::TransactionRequest],
+        present: BlockId,
         is_safe_when_old: impl Fn(&Bytes) -> Result<bool>,
         agree: impl Fn(&[Bytes], &[Bytes]) -> bool,
     ) -> Result<[Vec<Bytes>; 2]> {
         let mut settling = Backoff::new(SETTLING.min(self.options.timeout));
         loop {
             let height = self.height();
-            let present = self.call_all(requests, BlockId::pending());
+            let present = self.call_all(requests, present);
             let (present, mut head) = try_join(present, self.claimed_head()).await?;
             let mut is_safe = true;
             for answer in &present {
@@ -105,11 +108,22 @@ impl<P: Provider<N>, N: Network> Node<P, N> {
     }
 }
 
+/// Asks at `pending`, or at `latest` on a node that refuses that tag. Such a node tells no time, but
+/// a key must still be revoked through it.
+pub(crate) async fn at_present<T, F: Future<Output = Result<T>>>(
+    ask: impl Fn(BlockId) -> F,
+) -> Result<T> {
+    match ask(BlockId::pending()).await {
+        Err(error) if error.refuses_pending() => ask(BlockId::latest()).await,
+        answer => answer,
+    }
+}
+
 pub(crate) fn call_request<N: Network>(to: Address, call: &impl SolCall) -> N::TransactionRequest {
     N::TransactionRequest::default().with_to(to).with_input(call.abi_encode())
 }
 
-fn decode<C: SolCall>(answer: &[u8]) -> Result<C::Return> {
+pub(crate) fn decode<C: SolCall>(answer: &[u8]) -> Result<C::Return> {
     C::abi_decode_returns(answer).map_err(|_| Error::BadAnswer { request: C::SIGNATURE })
 }
 

@@ -22,7 +22,11 @@ use alloy::{
 use futures_util::future::try_join;
 use tokio::time::{Instant, sleep};
 
-use crate::{Error, Node, Result, deadline::Deadline};
+use crate::{
+    Error, Node, Result,
+    call::{call_request, decode},
+    deadline::Deadline,
+};
 
 const MULTICALL3: Address = address!("0xcA11bde05977b3631167028862bE2a173976CA11");
 /// So many seconds between two clocks are no cause for doubt, unless an expiry lies between them.
@@ -138,7 +142,9 @@ impl<P: Provider<N>, N: Network> Node<P, N> {
                 Err(error) => return Err(error),
             }
         }
-        match self.read(MULTICALL3, &getCurrentBlockTimestampCall).await {
+        let request = call_request::<N>(MULTICALL3, &getCurrentBlockTimestampCall);
+        let answer = self.call(&request, BlockId::pending()).await;
+        match answer.and_then(|time| decode::<getCurrentBlockTimestampCall>(&time)) {
             Err(error) if error.is_from_node() => Err(Error::NoClock { cause: Box::new(cause) }),
             time => time,
         }

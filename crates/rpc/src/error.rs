@@ -67,6 +67,12 @@ impl Error {
         matches!(self, Self::Reverted { .. } | Self::BadAnswer { .. } | Self::TooMuchGas)
     }
 
+    pub(crate) fn refuses_pending(&self) -> bool {
+        let Self::Rpc(RpcError::ErrorResp(answer)) = self else { return false };
+        let message = answer.message.to_lowercase();
+        !self.is_transient() && ["pending", "block tag"].iter().any(|word| message.contains(word))
+    }
+
     /// The revert data, decoded as one of a contract's errors.
     pub fn revert<E: SolInterface>(&self) -> Option<E> {
         let Self::Reverted { data } = self else { return None };

@@ -6,6 +6,7 @@ use std::{
 };
 
 use alloy::{
+    eips::BlockId,
     network::{Network, TransactionBuilder},
     primitives::Bytes,
     providers::Provider,
@@ -119,7 +120,8 @@ async fn read<P: Provider<N>, N: Network>(
                 && (is_shared || one.wallet == other.wallet)
         })
     };
-    let [present, in_head] = registry.node.call_twice_by(&[request], |_| Ok(false), agree).await?;
+    let [present, in_head] =
+        registry.node.call_twice_by(&[request], BlockId::pending(), |_| Ok(false), agree).await?;
     let ((time, present), (_, in_head)) =
         (decode(&present[0], questions)?, decode(&in_head[0], questions)?);
     let answers =

@@ -104,6 +104,28 @@ async fn without_the_time_nothing_is_judged_but_keys_can_be_revoked() {
 }
 
 #[tokio::test]
+async fn a_node_that_refuses_the_pending_tag_judges_nothing_and_still_revokes() {
+    let net = Net::devnet().await;
+    for number in [1, 2] {
+        net.login(key(number), &[ADD_PIECES]).await;
+    }
+    let gateway = net.gateway();
+    gateway.script(|method, params| match method {
+        "eth_call" | "eth_estimateGas" if params[1] == "pending" => {
+            Action::error(200, -32602, "pending block is not supported")
+        }
+        _ => Action::Pass,
+    });
+    let registry = net.registry_through(&gateway.url);
+    for verdict in verdicts(&registry, net.identity).await {
+        assert_fails!(verdict, Error::NoClock { .. });
+    }
+    registry.revoke_key(key(1), "").await.unwrap();
+    registry.revoke_all(net.identity, "", |_, _| {}).await.unwrap();
+    assert!(net.registry().session_keys(net.identity).await.unwrap().is_empty());
+}
+
+#[tokio::test]
 async fn a_revocation_that_any_answer_gives_away_is_honoured() {
     let net = Net::devnet().await;
     net.login(key(1), &[ADD_PIECES]).await;

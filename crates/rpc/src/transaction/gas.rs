@@ -1,14 +1,13 @@
 //! How much gas a transaction needs.
 
 use alloy::{
-    eips::BlockId,
     network::{Network, TransactionBuilder},
     primitives::{Address, address},
     providers::Provider,
     sol,
 };
 
-use crate::{Error, Node, Result};
+use crate::{Error, Node, Result, call::at_present};
 
 /// The most that a transaction may execute on Arbitrum's public chains. The gas that pays for the
 /// parent chain comes on top, and is part of an estimate.
@@ -35,7 +34,7 @@ impl<P: Provider<N>, N: Network> Node<P, N> {
     pub async fn estimate(&self, request: &N::TransactionRequest) -> Result<u64> {
         let request = self.with_sender(request.clone());
         let estimate = |block| self.provider.estimate_gas(request.clone()).block(block);
-        let gas = self.ask(|| estimate(BlockId::pending())).await?;
+        let gas = at_present(|block| self.ask(move || estimate(block))).await?;
         if gas >= SMALL {
             return Ok(gas);
         }
@@ -108,7 +107,8 @@ impl<P: Provider<N>, N: Network> Node<P, N> {
 
     async fn simulate(&self, request: &N::TransactionRequest) -> Result<()> {
         let request = self.with_sender(request.clone());
-        self.ask(|| self.provider.call(request.clone())).await.map(drop)
+        let call = |block| self.provider.call(request.clone()).block(block);
+        at_present(|block| self.ask(move || call(block))).await.map(drop)
     }
 
     pub(super) async fn gas_and_limit(
