@@ -1,4 +1,4 @@
-//! Asks the chain about many signatures at once, with the code of `SignerQuery.sol`.
+//! Asks the chain about many signatures at once, with the code of `evm/SignerQuery.sol`.
 
 use std::{
     slice,
@@ -19,7 +19,7 @@ use super::MAX_SIGNATURE_BYTES;
 use crate::{Error, Expiry, Registry, Result};
 
 static CODE: LazyLock<Bytes> =
-    LazyLock::new(|| include_str!("SignerQuery.hex").trim().parse().expect("it is hex"));
+    LazyLock::new(|| include_str!("../../evm/SignerQuery.hex").trim().parse().expect("it is hex"));
 /// What a wallet may spend in a shared call. One that needs more is asked again, alone.
 const SHARED_WALLET_GAS: u64 = 200_000;
 /// With the registry's gas, so many wallets stay under the 32 million of a call on Arbitrum.

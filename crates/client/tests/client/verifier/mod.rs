@@ -75,8 +75,8 @@ fn cause(verdict: Result<Address, VerifyError>) -> std::sync::Arc<Error> {
 
 #[test]
 fn the_query_is_what_its_source_compiles_to() {
-    let compiled = solc("crates/client/src/verifier/SignerQuery.sol", "SignerQuery");
-    assert_eq!(include_str!("../../../src/verifier/SignerQuery.hex").trim(), compiled.to_string());
+    let compiled = solc("crates/client/evm/SignerQuery.sol", "SignerQuery");
+    assert_eq!(include_str!("../../../evm/SignerQuery.hex").trim(), compiled.to_string());
 }
 
 #[tokio::test]
