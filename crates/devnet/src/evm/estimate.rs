@@ -11,13 +11,18 @@ use crate::error::Error;
 const PRECISION: u64 = 128;
 /// Storage wants about this much gas in hand, and spends less.
 const HEADROOM: u64 = 2_310;
+/// The clock moves on before a transaction is mined, and its code may then take a dearer branch.
+/// Tools such as viem add nothing to an estimate.
+const MARGIN: u64 = 200;
+const PLAIN_TRANSFER: u64 = 21_000;
 
 impl Env<'_> {
     /// The estimate, or the outcome of a transaction that fails with all the gas it may have.
     pub(crate) fn estimate(self, tx: &TxEnv) -> Result<Result<u64, Outcome>, Error> {
         let (config, started) = (self.config, Instant::now());
         let run = |gas_limit: u64| self.execute(TxEnv { gas_limit, ..tx.clone() }, Mode::Simulated);
-        let mut enough = tx.gas_limit.min(config.gas_limit);
+        let most = tx.gas_limit.min(config.gas_limit);
+        let mut enough = most;
         let ample = run(enough)?;
         if !ample.outcome.success {
             return Ok(Err(ample.outcome));
@@ -40,6 +45,6 @@ impl Env<'_> {
                 too_little = gas;
             }
         }
-        Ok(Ok(enough))
+        Ok(Ok(if enough == PLAIN_TRANSFER { enough } else { most.min(enough + MARGIN) }))
     }
 }

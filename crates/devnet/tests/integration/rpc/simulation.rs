@@ -108,6 +108,19 @@ async fn an_estimate_suffices_through_refunds_and_callers_that_swallow_failure()
 }
 
 #[tokio::test]
+async fn an_estimate_suffices_for_a_branch_that_only_a_later_time_takes() {
+    let (_server, node) = start().await;
+    // Stops at once if the time equals the input, and else jumps to spend a little more.
+    let contract = node.create(&hex!("5f354218600857005b5f5f5f505050")).await;
+    let time = number(&node.block("latest").await["timestamp"]) + 3600;
+    node.ok("evm_mine", json!([time])).await;
+    let call = tx(contract, word(time));
+    let estimate = node.ok("eth_estimateGas", json!([request(call.clone()), "latest"])).await;
+    node.ok("evm_increaseTime", json!([1])).await;
+    assert!(node.send(Tx { gas: Some(number(&estimate)), ..call }).await.status());
+}
+
+#[tokio::test]
 async fn a_profile_comes_over_rpc_too() {
     let (_server, node) = start().await;
     let call = tx(node.deploy(STORE).await, word(7));
