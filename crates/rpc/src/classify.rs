@@ -1,17 +1,23 @@
 //! The one place that says what a failed request means.
 //!
-//! Nodes share few codes, so the words of an answer decide first.
+//! `error-classes.json` has the rules, which the viem package uses too. Nodes share few codes, so the
+//! words of an answer decide first. The first rule that matches wins, and case does not matter.
+
+use std::sync::LazyLock;
 
 use alloy::{
     rpc::json_rpc::ErrorPayload,
     transports::{RpcError, TransportError, TransportErrorKind},
 };
+use regex_lite::Regex;
+use serde::{Deserialize, Deserializer, de};
 use serde_json::{Value, value::to_raw_value};
 
 use self::ErrorClass::*;
 
 /// What a failed request means for the next one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub enum ErrorClass {
     /// The same request may work in a moment: a rate limit, a server's error, a block that the
@@ -55,54 +61,36 @@ impl Classify for TransportError {
     }
 }
 
-/// The first line with a phrase of the answer wins, so the lines go from the surest to the vaguest.
-#[rustfmt::skip]
-const PHRASES: &[(ErrorClass, &[&str])] = &[
-    // A revert's reason is a contract's text, and may say anything.
-    (Reverted, &["revert"]),
-    (UserRejected, &["user rejected", "user denied"]),
-    (InsufficientFunds, &["insufficient funds", "insufficient balance"]),
-    (OutOfGas, &[
-        "out of gas", "out of ink", "gas required", "intrinsic gas", "exceeds block gas limit",
-    ]),
-    (AlreadyKnown, &["already known", "already imported", "already exists", "in mpool"]),
-    (Refused, &["unknown transaction"]),
-    (AlreadyKnown, &["known transaction"]),
-    (NonceTooHigh, &["nonce too high", "nonce gap"]),
-    (NonceTooLow, &["nonce", "replacement"]),
-    (Refused, &[
-        "underpriced", "base fee", "error program", "invalid opcode", "finalized block",
-        "safe block", "missing trie node", "historical state", "pruned",
-    ]),
-    (Transient, &[
-        "rate limit", "rate-limit", "ratelimit", "rate_limit", "rate exceeded", "request rate",
-        "per second", "/second", "per minute", "/minute", "compute units", "throttl", "slow down",
-    ]),
-    (TooLarge, &[
-        "batch limit", "batch size", "batch too", "batch of", "batch requests", "in batch",
-        "in a batch", "per batch",
-    ]),
-    (Transient, &[
-        "too many requests", "request limit", "concurrent requests", "too many connections",
-        // The node is behind.
-        "header not found", "header for hash not found", "unknown block", "block not found",
-        "invalid block range params", "beyond current head", "beyond the latest", "future block",
-        "greater than latest", "greater than the latest", "last accepted block", "not yet",
-        "indexing is in progress", "syncing",
-    ]),
-    (TooLarge, &[
-        "too large", "too big", "too wide", "oversized", "response size", "returned more than",
-        "too many logs", "too many results", "too many blocks", "too many events", "max results",
-        "block range", "blocks range", "range limit", "range exceed", "maximum range", "max range",
-        "limited to", "logs matched", "smaller range", "query timeout", "execution aborted",
-    ]),
-    (Transient, &[
-        "try again", "retry", "temporar", "unavailable", "busy", "overload", "capacity", "quota",
-        "credits", "timeout", "timed out", "deadline exceeded", "internal error", "server error",
-        "bad gateway", "upstream", "no healthy", "connection reset", "connection refused",
-        "no response", "failed to fetch", "fetch failed", "network error",
-    ]),
-];
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Rules {
+    by_words: Vec<WordRule>,
+    by_code: Vec<CodeRule>,
+}
+
+#[derive(Deserialize)]
+struct WordRule {
+    class: ErrorClass,
+    #[serde(deserialize_with = "any_of")]
+    patterns: Regex,
+}
+
+#[derive(Deserialize)]
+struct CodeRule {
+    class: ErrorClass,
+    codes: Vec<i64>,
+}
+
+fn any_of<'de, D: Deserializer<'de>>(patterns: D) -> Result<Regex, D::Error> {
+    let patterns = Vec::<String>::deserialize(patterns)?.join("|");
+    Regex::new(&format!("(?i){patterns}")).map_err(de::Error::custom)
+}
+
+static RULES: LazyLock<Rules> = LazyLock::new(|| {
+    serde_json::from_str(include_str!("error-classes.json")).expect("the tests read these rules")
+});
+/// An answer may be megabytes long, and says at its start what it means.
+const LONGEST_SEARCHED: usize = 4096;
 const INTERNAL_ERROR: i64 = -32603;
 /// A longer body is a whole page, which may say anything.
 const LONGEST_MESSAGE: usize = 300;
@@ -113,7 +101,7 @@ pub fn classify(error: &TransportError) -> ErrorClass {
     let class = match error {
         RpcError::ErrorResp(answer) => of_answer(answer),
         RpcError::Transport(kind) => match (kind.as_http_error(), kind) {
-            (Some(http), _) => of_code(http.status.into()).or_else(|| of_body(&http.body)),
+            (Some(http), _) => of_body(&http.body).or_else(|| of_code(http.status.into())),
             (_, TransportErrorKind::NonRetryable(cause)) => {
                 of_words(&cause.to_string()).filter(|&class| class == TooLarge)
             }
@@ -144,7 +132,8 @@ pub(crate) fn innermost(outer: ErrorPayload) -> ErrorPayload {
     let data = outer.data.as_ref().filter(|_| outer.code == INTERNAL_ERROR || !is_telling);
     let data: Value =
         data.and_then(|data| serde_json::from_str(data.get()).ok()).unwrap_or_default();
-    let inner = [&data, &data["originalError"], &data["cause"]].into_iter().find_map(|inner| {
+    let places = [&data, &data["originalError"], &data["cause"], &data["error"]];
+    let inner = places.into_iter().find_map(|inner| {
         Some(ErrorPayload {
             message: inner["message"].as_str()?.to_owned().into(),
             code: inner["code"].as_i64().unwrap_or(outer.code),
@@ -156,22 +145,11 @@ pub(crate) fn innermost(outer: ErrorPayload) -> ErrorPayload {
 
 /// An HTTP status or a JSON-RPC code: providers put the one in place of the other.
 pub(crate) fn of_code(code: i64) -> Option<ErrorClass> {
-    match code {
-        3 => Some(Reverted),
-        4001 => Some(UserRejected),
-        408 | 425 | 429 | 500..=599 | 4900 => Some(Transient),
-        -32002 | -32005 | -32007 | -32029 | -32090 | INTERNAL_ERROR => Some(Transient),
-        413 | -32614 => Some(TooLarge),
-        _ => None,
-    }
+    let listed = RULES.by_code.iter().find(|rule| rule.codes.contains(&code));
+    listed.map(|rule| rule.class).or((500..600).contains(&code).then_some(Transient))
 }
 
 fn of_words(text: &str) -> Option<ErrorClass> {
-    PHRASES.iter().find(|(_, phrases)| says(text, phrases)).map(|&(class, _)| class)
-}
-
-/// Whether a text has one of these lower-case phrases, in any case.
-pub(crate) fn says(text: &str, phrases: &[&str]) -> bool {
-    let text = text.to_lowercase();
-    phrases.iter().any(|phrase| text.contains(phrase))
+    let text = &text[..text.floor_char_boundary(LONGEST_SEARCHED)];
+    RULES.by_words.iter().find(|rule| rule.patterns.is_match(text)).map(|rule| rule.class)
 }

@@ -22,7 +22,6 @@ use tower::{Layer, ServiceExt, retry::Retry};
 
 use crate::{
     Classify, ErrorClass,
-    classify::says,
     deadline::{Backoff, SETTLING},
 };
 
@@ -117,5 +116,6 @@ fn is_unreachable(kind: &TransportErrorKind) -> bool {
     let first: &dyn std::error::Error = kind;
     let mut causes = std::iter::successors(Some(first), |&cause| cause.source());
     let phrases = ["connection refused", "lookup address", "dns error", "certificate"];
-    !kind.is_http_error() && causes.any(|cause| says(&cause.to_string(), &phrases))
+    let is_telling = |text: String| phrases.iter().any(|phrase| text.contains(phrase));
+    !kind.is_http_error() && causes.any(|cause| is_telling(cause.to_string().to_lowercase()))
 }

@@ -1,5 +1,5 @@
-// Writes src/core/abi.ts and releases.ts from the JSON files, because TypeScript infers no literal
-// types from JSON.
+// Writes the ABIs, the releases and the classes of errors as source files, because TypeScript infers
+// no literal types from JSON.
 import { readFileSync, writeFileSync } from "node:fs";
 
 const ABIS = [
@@ -55,5 +55,18 @@ interface Releases {
 /** The standard addresses, and the hashes of every release, the newest first. */
 // biome-ignore format: as in the JSON file
 export const releases: Releases = ${releases.trim()};
+`,
+);
+
+const rules = readFileSync(
+  new URL("../../../crates/rpc/src/error-classes.json", import.meta.url),
+  "utf8",
+);
+writeFileSync(
+  new URL("../src/rpc/error-classes.ts", import.meta.url),
+  `// Generated from crates/rpc/src/error-classes.json by \`npm run abi --workspace packages/viem\`.
+
+// biome-ignore format: as in the JSON file
+export const rules = ${rules.trim()} as const;
 `,
 );

@@ -4,6 +4,7 @@ import { BaseError, createPublicClient, custom, fallback, http } from "viem";
 import { describe, expect, test } from "vitest";
 import * as actions from "../src/index.js";
 import { revertData } from "../src/rpc/classify.js";
+import { rules } from "../src/rpc/error-classes.js";
 import { readText } from "./support/examples.js";
 import { startGateway, TRANSIENT_FAULTS } from "./support/gateway.js";
 import { A, newAddress, useNode } from "./support/node.js";
@@ -37,6 +38,10 @@ test.each(answers)("answer %#, $situation, is $class", async ({ status, error, b
   }
 });
 
+test("the rules are the Rust crate's (npm run abi --workspace packages/viem)", () => {
+  expect(rules).toEqual(JSON.parse(readText("crates/rpc/src/error-classes.json")));
+});
+
 test("an answer past the transport's size limit is too large, and is not asked for again", async () => {
   const result = `0x${"00".repeat(6_000_000)}`;
   const gateway = await startGateway(node.url, { script: () => ({ result }) });
@@ -51,6 +56,21 @@ test.each(Object.entries(TRANSIENT_FAULTS))("%s is waited out", async (_, fault)
   const client = createPublicClient({ chain: node.chain, transport: gateway.transport() });
   expect(await actions.getDomain(client)).toMatchObject({ verifyingContract: node.registry });
   expect(gateway.requests).toBe(3);
+});
+
+test("one refusal in unknown words does not shrink a log query, and a second one does", async () => {
+  await node.mined(node.faucet.sendTransaction({ to: newAddress() }));
+  const wholeness = [];
+  for (let refusals of [1, 2]) {
+    const error = { code: -32000, message: "something odd" };
+    const script = ({ method }) =>
+      /getLogs/.test(method) && refusals-- > 0 ? { error } : undefined;
+    const gateway = await startGateway(node.url, { script });
+    const client = createPublicClient({ chain: node.chain, transport: gateway.transport() });
+    const { next } = await actions.getUpdatesPage(client, { address: newAddress(), toBlock: 1n });
+    wholeness.push(next === undefined);
+  }
+  expect(wholeness).toEqual([true, false]);
 });
 
 describe("a failure that goes on", () => {

@@ -5,13 +5,11 @@ import { decodeEvent, type SessionKeyUpdate, updateOf, walletFilter } from "../c
 import { parseAddress, parseUint } from "../core/input.js";
 import type { RegistryOptions } from "../core/registry.js";
 import { newestBlock } from "../rpc/blocks.js";
-import { LogRange } from "../rpc/log-range.js";
+import { LogRange, USUAL_RANGE } from "../rpc/log-range.js";
 import { getLogs } from "../rpc/logs.js";
 import { perClient } from "../rpc/node.js";
 import { reading } from "./read.js";
 
-/** Most keys are recent, and most nodes allow this many blocks in a query. */
-const FIRST_RANGE = 10_000;
 const ranges = perClient(() => new LogRange());
 
 /** Options of `getUpdatesPage`. */
@@ -44,7 +42,8 @@ export async function getUpdatesPage(
     const filter = walletFilter(at.contractAddress, wallet, ["AuthorizationsUpdated"]);
     const head = await newestBlock(client, at);
     const last = Number(toBlock ?? head);
-    const wanted = head - BigInt(last) < FIRST_RANGE ? Math.min(FIRST_RANGE, last + 1) : last + 1;
+    // Most keys are recent, so the first page is a quick one.
+    const wanted = head - BigInt(last) < USUAL_RANGE ? Math.min(USUAL_RANGE, last + 1) : last + 1;
     const [logs, blocks] = await ranges(client).read(wanted, at.signal, (blocks) =>
       getLogs(client, at, filter, { first: last + 1 - blocks, last }),
     );

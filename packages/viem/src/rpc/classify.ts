@@ -2,6 +2,7 @@
 // client may come from another copy of viem. tests/fixtures/node-errors.json has the examples.
 import { type Hex, isHex } from "viem";
 import { isOwnError } from "../error.js";
+import { rules } from "./error-classes.js";
 
 /** What an error of a node or a wallet means. */
 export type ErrorClass =
@@ -21,49 +22,12 @@ export type ErrorClass =
 
 type Fields = Record<string, unknown>;
 
-const anyOf = (...patterns: string[]): RegExp => new RegExp(patterns.join("|"), "i");
-
-const RATE_LIMITED = anyOf(
-  "rate.?limit|too many (\\w+ )?(requests|connections)|request (rate|limit|count)|throttl",
-  "per (second|minute)|compute units|throughput|quota|capacity|slow down",
+/** The first that matches decides. */
+const BY_WORDS = rules.byWords.map(
+  (rule) => [new RegExp(rule.patterns.join("|"), "i"), rule.class] as const,
 );
-const BEHIND = anyOf(
-  "header (for hash )?not found|unknown block|invalid block range params",
-  "(?<!(finalized|safe|pending) )block (\\S+ )?(not found|does not exist|is out of range)",
-  "(beyond|after|greater than|ahead of) (the )?(current |last |latest )?(accepted |chain )?(head|block)",
-  "future (block|epoch)|not yet (available|synced|indexed)|indexing is in progress|is syncing",
-);
-const BATCH_TOO_LARGE = anyOf(
-  "batch (\\w+ ){0,3}(limit|size|too|not supported)|(in|per) (a |one )?batch",
-);
-const TOO_LARGE = anyOf(
-  "more than [\\d,]+ (results|logs|blocks)|too many (logs|results|blocks)|max(imum)? results",
-  "blocks? range|range (is )?too|range limit|limited to (a )?[\\d,]+|ranges? over|logs matched",
-  "too (large|big|wide)|response size|size limit|oversized|exceeds? .{0,20}(range|blocks|results)",
-);
-const UNAVAILABLE = anyOf(
-  "time(d)? ?out|deadline exceeded|try again|temporar|unavailable|overloaded|busy|bad gateway",
-  "no (healthy|available) |connection (was )?(reset|refused|closed|lost)|socket hang up",
-  "ECONN|EPIPE|fetch failed|failed to fetch|network ?error|load failed",
-);
-/** The first that matches decides. A revert comes first, as a contract can give any reason. */
-const BY_WORDS: readonly [RegExp, ErrorClass][] = [
-  [/revert/i, "reverted"],
-  [/user (rejected|denied)/i, "userRejected"],
-  [/insufficient (funds|balance)/i, "insufficientFunds"],
-  [/nonce too low|replacement .*underpriced/i, "nonceTooLow"],
-  [/nonce too high/i, "nonceTooHigh"],
-  [/already (known|imported|exists|in)|\bknown transaction/i, "alreadyKnown"],
-  [/out of (gas|ink)|gas required exceeds|exceeds block gas limit|intrinsic gas/i, "outOfGas"],
-  [/underpriced|less than block base fee|invalid opcode/i, "refused"],
-  [/Program(NotActivated|NeedsUpgrade|Expired)|missing trie node|historical state/i, "refused"],
-  [/rate.?limit/i, "transient"],
-  [BATCH_TOO_LARGE, "tooLarge"],
-  [RATE_LIMITED, "transient"],
-  [BEHIND, "transient"],
-];
-/** -32603 is "internal error", and 4900 is a browser wallet that has lost its node. */
-const TRANSIENT_CODES: unknown[] = [-32005, -32007, -32603, 4900];
+/** A longer body is a whole page, which may say anything. */
+const LONGEST_MESSAGE = 300;
 const DROPPED = /^(HttpRequest|WebSocketRequest|SocketClosed|Timeout)Error$/;
 const OWN_CODES: Record<string, ErrorClass> = {
   NodeBehind: "transient",
@@ -80,17 +44,19 @@ export function classifyError(error: unknown): ErrorClass {
   const status = statusOf(error) ?? 200;
   const words = nodeMessage(error);
 
-  if (codes.includes(3)) return "reverted";
-  if (codes.includes(4001)) return "userRejected";
-  const worded = BY_WORDS.find(([pattern]) => pattern.test(words));
-  if (worded) return worded[1];
-  if (status === 429 || codes.includes(429)) return "transient";
-  // Before the codes, because Infura has one code for a rate limit and for too many logs.
-  if (status === 413 || TOO_LARGE.test(words)) return "tooLarge";
-  if (status >= 500 || status === 408 || TRANSIENT_CODES.includes(codes.at(-1))) return "transient";
-  if (status >= 400) return "refused";
-  const isDropped = links.some((link) => DROPPED.test(String(link.name)));
-  return isDropped || UNAVAILABLE.test(words) ? "transient" : "refused";
+  const sure = codes.map(classOfCode).find((one) => one === "reverted" || one === "userRejected");
+  const isPage = status >= 400 && codes.length === 0 && words.length > LONGEST_MESSAGE;
+  const worded = isPage ? undefined : BY_WORDS.find(([pattern]) => pattern.test(words))?.[1];
+  // Words come before the codes, because Infura has one code for a rate limit and for too many logs.
+  const known = sure ?? worded ?? classOfCode(codes.at(-1)) ?? classOfCode(status);
+  const isDropped = status < 400 && links.some((link) => DROPPED.test(String(link.name)));
+  return known ?? (isDropped ? "transient" : "refused");
+}
+
+/** An HTTP status or a JSON-RPC code: providers put the one in place of the other. */
+function classOfCode(code = 0): ErrorClass | undefined {
+  if (code >= 500 && code < 600) return "transient";
+  return rules.byCode.find(({ codes }) => codes.some((one) => one === code))?.class;
 }
 
 /** Whether the same request may succeed later. */
@@ -147,7 +113,7 @@ export function unwrapError(error: unknown): Fields[] {
   const visit = (link: unknown): void => {
     if (typeof link !== "object" || link === null || found.has(link as Fields)) return;
     found.add(link as Fields);
-    for (const field of ["cause", "data", "originalError"]) visit((link as Fields)[field]);
+    for (const field of ["cause", "data", "originalError", "error"]) visit((link as Fields)[field]);
   };
   visit(error);
   return [...found];

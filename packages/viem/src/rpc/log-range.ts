@@ -1,6 +1,8 @@
 // How many blocks to ask a node for at once.
-import { nodeMessage, unlessRefused } from "./classify.js";
+import { isTooMuch, nodeMessage, unlessRefused } from "./classify.js";
 
+/** Most nodes allow this many blocks in a query. */
+export const USUAL_RANGE = 10_000;
 /** The limit may be on the number of logs, so after so many full answers a wider range is tried. */
 const ANSWERS_BEFORE_WIDENING = 16;
 
@@ -16,7 +18,7 @@ export class LogRange {
     signal: AbortSignal | undefined,
     query: (blocks: number) => Promise<T>,
   ): Promise<[T, blocks: number]> {
-    for (let { size } = this; ; ) {
+    for (let { size } = this, isFirstTry = true; ; isFirstTry = false) {
       const blocks = Math.min(wanted, size);
       try {
         const answer = await query(blocks);
@@ -26,9 +28,10 @@ export class LogRange {
         this.size = widens ? 2 * size : size;
         return [answer, blocks];
       } catch (error) {
-        // Nodes word their limits in more ways than are known, so any refusal may be one.
         unlessRefused(signal)(error);
         if (blocks === 1) throw error;
+        // Nodes word their limits in more ways than are known, so any refusal that comes twice is one.
+        if (isFirstTry && !isTooMuch(error)) continue;
         const stated = statedLimits(nodeMessage(error)).filter((limit) => limit < blocks);
         size = Math.max(0, ...stated) || Math.ceil(blocks / 2);
       }

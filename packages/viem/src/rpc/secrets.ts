@@ -6,7 +6,7 @@ const HIDDEN = "***";
 /** Shorter parts of a path or query, such as `v2`, are hidden only along with the whole. */
 const SHORTEST_KEY = 8;
 
-/** Rewrites an error and its unwrapError in place, so that they keep their classes and codes. */
+/** Rewrites an error and its causes in place, so that they keep their classes and codes. */
 export function hideSecrets<E>(client: Client, error: E): E {
   const urls = [...urlsOf(client), ...unwrapError(error).map((link) => link.url)];
   const secrets = [...new Set(urls.flatMap(secretsOf))].sort((a, b) => b.length - a.length);
