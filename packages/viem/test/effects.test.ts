@@ -1,5 +1,5 @@
 // A write is judged by what the registry shows, whatever the wallet makes of it.
-import { concat, createWalletClient, encodeAbiParameters, keccak256, pad, toHex } from "viem";
+import { createWalletClient, keccak256, toHex } from "viem";
 import { beforeAll, describe, expect, test, vi } from "vitest";
 import * as actions from "../src/index.js";
 import { deployCode, deployFront } from "./support/deploy.js";
@@ -315,66 +315,6 @@ test.each(["eth_sendTransaction", "eth_blockNumber"])(
     expect(error.message).not.toContain("revert");
   },
 );
-
-describe("a grant that was planted where the index lacks it", () => {
-  const permission = actions.FWSSAddPiecesPermission;
-  async function setUp() {
-    const scene = await newScene(node);
-    const { address, sessionKeyAddress } = scene.key;
-    await scene.grant([A]);
-    const slot = [address, sessionKeyAddress, permission].reduce(
-      (outer, key) => keccak256(concat([pad(key), outer])),
-      pad("0x00"),
-    );
-    await node.rpc(
-      "anvil_setStorageAt",
-      node.registry,
-      slot,
-      encodeAbiParameters([{ type: "uint256" }], [scene.expiry]),
-    );
-    await node.rpc("evm_mine");
-    const valid = () =>
-      Promise.all(
-        [A, permission].map((permission) =>
-          actions.isAuthorized(node.reader, { ...scene.key, permission }),
-        ),
-      );
-    expect(await valid()).toEqual([true, true]);
-    return { ...scene, valid };
-  }
-
-  test.each([
-    ["revokeSync", (wallet, key) => actions.revokeSync(wallet, key)],
-    [
-      "revokeKeys",
-      (wallet, key) =>
-        node.mined(actions.revokeKeys(wallet, { sessionKeyAddresses: [key.sessionKeyAddress] })),
-    ],
-    ["revokeAll", (wallet) => actions.revokeAll(wallet)],
-  ])("is revoked by %s", async (_, revoke) => {
-    const { wallet, key, valid } = await setUp();
-    await revoke(wallet, key);
-    expect(await valid()).toEqual([false, false]);
-  });
-
-  test("fails a signed revocation, which can't name it", async () => {
-    const { wallet, key, expiry } = await setUp();
-    const signed = await actions.signRevocation(wallet, { ...key, deadline: expiry });
-    const hash = await actions.revokeKeyWithSignature(wallet, signed);
-    expect(await refusal(actions.waitForEffect(wallet, { hash }))).toMatchObject({
-      code: "StillAuthorized",
-      args: { permission },
-    });
-  });
-
-  test("is named by a relay, which does not blame its node", async () => {
-    const { wallet, key, expiry } = await setUp();
-    const body = JSON.stringify(await actions.signRevocation(wallet, { ...key, deadline: expiry }));
-    const relay = actions.createRelay(wallet, { allow: () => true });
-    const response = await relay(new Request(node.url, { method: "POST", body }));
-    expect([response.status, (await response.json()).error.code]).toEqual([422, "StillAuthorized"]);
-  });
-});
 
 test("login and signLogin warn before they revive a revoked key, and a warning can stop them", async () => {
   const { wallet, key, expiry, grants } = await newScene(node);

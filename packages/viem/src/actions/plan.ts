@@ -13,7 +13,7 @@ import { isRevert, isTooMuch, unlessRefused } from "../rpc/classify.js";
 import { readClock, requireClock } from "../rpc/clock.js";
 import { stopped } from "./diagnose.js";
 import { getHoldings } from "./holdings.js";
-import { judgeKeys, Listing, type SessionKeyGrants } from "./listing.js";
+import { judgeKeys, type SessionKeyGrants } from "./listing.js";
 import { reading } from "./read.js";
 import { getRegistryStatus, pinned } from "./status.js";
 
@@ -96,13 +96,12 @@ export async function plan(
   if (!status.running && status.kind !== "front") throw stopped(status, "revokeKeys");
   // Unless it chooses the keys, the time only puts them in order.
   const clock = await (onlyExpired ? requireClock : readClock)(client, at);
-  const addresses = chosen ?? (await new Listing(client, at).keys());
-  const holdings = await getHoldings(client, at, address, addresses);
+  const holdings = await getHoldings(client, at, address, chosen);
   const judged = await judgeKeys(
     client,
     at,
     clock,
-    addresses,
+    holdings.map(({ key }) => key),
     holdings.map(({ grants }) => grants),
   );
   const keys = judged.keys.filter((key) => !(onlyExpired && key.valid));

@@ -15,12 +15,10 @@ import { accountOf, readOptions } from "../core/options.js";
 import type { RegistryOptions } from "../core/registry.js";
 import type { Message } from "../core/typed-data.js";
 import { hasCode, invalid } from "../error.js";
+import { unlessSlow } from "../rpc/deadline.js";
 import { hideSecrets } from "../rpc/secrets.js";
 import { joinSignatures, type SafeOwners, safeMessage, safeOwners, shortfall } from "./safe.js";
 import { regular, unwrapped } from "./signature.js";
-
-/** Signing with a given nonce needs no node, so it does not wait long for one. */
-const SHORT_WAIT = 2_000;
 
 /** Who signs, and how. */
 export interface SignerOptions extends RegistryOptions {
@@ -98,7 +96,8 @@ async function findSafe(
   if (options.safe === false) return undefined;
   const reading = readOptions(client, options);
   if (options.safe) {
-    return (await unlessSlow(safeOwners(client, { ...reading, timeout: 0 }, wallet))) ?? "unread";
+    const owners = safeOwners(client, { ...reading, timeout: 0 }, wallet);
+    return (await unlessSlow(owners, options)) ?? "unread";
   }
   return safeOwners(client, reading, wallet).catch((error) => {
     if (options.nonce === undefined || options.signal?.aborted) throw error;
@@ -121,14 +120,6 @@ function unwrapIfDeployed(
     if (hasCode(error, "InvalidInput")) throw error;
     if (hasCode(error, "WalletNotDeployed")) warn(options, error.message);
     return signature;
-  });
-}
-
-/** The answer, if it comes soon. */
-export function unlessSlow<T>(answer: Promise<T>): Promise<T | undefined> {
-  return new Promise((resolve) => {
-    const timer = setTimeout(resolve, SHORT_WAIT, undefined);
-    answer.then(resolve, () => resolve(undefined)).finally(() => clearTimeout(timer));
   });
 }
 

@@ -9,10 +9,10 @@ import type { KeyOptions } from "../core/registry.js";
 import { type Serializable, toSignedMessage, withJson } from "../core/signed-message.js";
 import { loginTypedData, type Message, revocationTypedData } from "../core/typed-data.js";
 import { chainIdOf } from "../rpc/chain.js";
-import { bounded } from "../rpc/deadline.js";
+import { bounded, unlessSlow } from "../rpc/deadline.js";
 import { getNonces, type Nonces } from "./nonces.js";
 import { findRevival } from "./revival.js";
-import { type SignerOptions, signatureOf, unlessSlow, warn } from "./signer.js";
+import { type SignerOptions, signatureOf, warn } from "./signer.js";
 import { pinned } from "./status.js";
 
 /** Preparing a few messages in advance is ordinary. */
@@ -71,7 +71,7 @@ export async function signLogin(
       const warning = pinned(client, reading).then((at) =>
         findRevival(client, at, [identity, signer, permissions]),
       );
-      const message = await (options.nonce === undefined ? warning : unlessSlow(warning));
+      const message = await (options.nonce === undefined ? warning : unlessSlow(warning, options));
       if (message) warn(options, message);
     }
     return sign(client, within, typedData, { permissions, expiry });
@@ -108,7 +108,8 @@ async function prepare<TypedData extends Message>(
     return build({ contractAddress, chainId, nonce: await present() });
 
   const nonce = parseUint("nonce", options.nonce);
-  const known = await unlessSlow(present({ timeout: 0 }));
+  // Signing with a given nonce needs no node.
+  const known = await unlessSlow(present({ timeout: 0 }), options);
   if (known !== undefined && (nonce < known || nonce > known + NEAR)) {
     const danger = nonce < known ? "can never be sent" : "may come to life after a revocation";
     warn(

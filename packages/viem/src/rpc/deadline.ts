@@ -3,6 +3,8 @@ import { failure, invalid } from "../error.js";
 
 /** Lets the last try end, so that the caller gets the node's own error and not only a timeout. */
 const LAST_TRY = 1_000;
+/** The longest wait for an answer that an action can do without. */
+const SHORT_WAIT = 2_000;
 const LONGEST_TIMER = 2 ** 31 - 1;
 
 /** How long an action may take. */
@@ -51,6 +53,18 @@ export function sleep(milliseconds: number, signal?: AbortSignal): Promise<void>
     timer = setTimeout(resolve, Math.min(milliseconds, LONGEST_TIMER));
   });
   return abortable(slept, signal).finally(() => clearTimeout(timer));
+}
+
+/** The answer, if it comes soon. An action may wait so several times, and keep most of its timeout. */
+export function unlessSlow<T>(
+  answer: Promise<T>,
+  { timeout }: WaitOptions,
+): Promise<T | undefined> {
+  return new Promise((resolve) => {
+    const limit = Math.min(SHORT_WAIT, Number(timeout) / 6 || SHORT_WAIT);
+    const timer = setTimeout(resolve, limit, undefined);
+    answer.then(resolve, () => resolve(undefined)).finally(() => clearTimeout(timer));
+  });
 }
 
 /** Runs a whole action. `run` gets the options with a signal that also aborts at the timeout. */

@@ -1,7 +1,8 @@
 // A stored key, as the chain sees it.
 
 import type { Address, Client } from "viem";
-import { getGrants } from "../actions/checks.js";
+import { getExpirations, getGrants } from "../actions/checks.js";
+import { mayBePlanted } from "../actions/holdings.js";
 import { getRevocations } from "../actions/nonces.js";
 import { max, newestBlock } from "../rpc/blocks.js";
 import { requireChain } from "../rpc/chain.js";
@@ -66,15 +67,18 @@ export class ChainKey {
   async readAt(at: WaitOptions & { blockNumber: bigint }): Promise<KeyState> {
     const { client, settings, store } = this.context;
     const options = { ...this.options, timeout: settings.timeout, ...at };
-    const [grants, revocations] = await Promise.all([
+    const { permissions } = settings;
+    const [listed, asked, revocations] = await Promise.all([
       getGrants(client, options),
+      // A service goes by the expiries, of which a false index could hide some.
+      mayBePlanted(client, options) ? getExpirations(client, { ...options, permissions }) : {},
       getRevocations(client, options),
     ]);
     // Asked last, so that a switch in the middle can't pass another chain's state off as this one's.
     await requireChain(client, options, this.scope.chainId);
     this.sawBlock(at.blockNumber);
     if (revocations > 0n && !this.isRevoked) await store.noteRevocation(this.scope, this.stored);
-    return { grants, revocations };
+    return { grants: { ...listed, ...asked }, revocations };
   }
 
   /** A reading to act on. It asks twice for the head, so one lagging answer hides no revocation. */

@@ -22,6 +22,8 @@ export async function revokeKey(key: ChainKey): Promise<void> {
   if (!isLive(before, before.now)) return;
   if (!relay) {
     await revokeSync(client, { ...key.options, account: key.scope.address, origin });
+    const after = await key.read();
+    if (isLive(after, after.now)) throw new Error("Its revocation left a permission valid.");
     return;
   }
   const { chainId, contractAddress, address: identity } = key.scope;
