@@ -60,6 +60,7 @@ test("referenced structs are put in the order that wallets hash", () => {
 test.each([
   ["transfer(address to)", "permission must be a hash, or have a form"],
   ["Vote(uint256)", "permission must be a hash, or have a form"],
+  ["AddPieces", "permission must be a hash, or have a form"],
   ["Vote(uint id)", "permission has uint, which is no EIP-712 type"],
   ["Vote(bytes33 id)", "has bytes33"],
   ["Vote(bool yes)Vote(bool no)", "defines a struct twice"],

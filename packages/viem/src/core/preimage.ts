@@ -60,7 +60,8 @@ export function toPermission(permission: string): Permission {
 
 /** `toPermission`, for the option `name`. */
 export function parsePermissionText(name: string, value: unknown): Permission {
-  const isText = typeof value === "string" && /[(:@]/.test(value);
+  // A bare name such as `SetNote` is a text too, so that its error says which forms there are.
+  const isText = typeof value === "string" && /[(:@]|^\s*[a-f]*[g-z]/i.test(value);
   return isText ? parseDescription(name, value).permission : parsePermission(name, value);
 }
 
