@@ -280,8 +280,13 @@ test.each(["program", "front"])(
     const grant = { ...key, contractAddress, permissions: [A, B], expiry };
     const error = await refusal(actions.login(wallet, { ...grant, gas: 90_000n }));
     expect([error.code, actions.classifyError(error)]).toEqual(["OutOfGas", "outOfGas"]);
-    const stingy = browserWallet(key.address, ({ to, data }) =>
-      wallet.sendTransaction({ to, data, gas: 90_000n }),
+    // At first, the node that is asked for the transaction lags behind the one with its receipt.
+    let lagging = 2;
+    const stingy = browserWallet(
+      key.address,
+      ({ to, data }) => wallet.sendTransaction({ to, data, gas: 90_000n }),
+      ({ method }, forward) =>
+        method === "eth_getTransactionByHash" && lagging-- > 0 ? null : forward(),
     );
     expect(await refusal(actions.loginSync(stingy, grant))).toMatchObject({
       code: "Reverted",

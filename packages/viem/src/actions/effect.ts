@@ -10,9 +10,9 @@ import type { ReadOptions } from "../core/registry.js";
 import { invalid, isOwnError, RegistryError } from "../error.js";
 import { noteWrite } from "../rpc/blocks.js";
 import { call } from "../rpc/call.js";
-import { withRetry } from "../rpc/client.js";
 import { getLikelyPresent } from "../rpc/clock.js";
 import { bounded, type WaitOptions } from "../rpc/deadline.js";
+import { gasLimitOf } from "../rpc/gas.js";
 import {
   followTransaction,
   type Judge,
@@ -175,15 +175,15 @@ async function whyNoEffect(
     return new RegistryError("Reverted", message, { hash, reason: "NoEffect" });
   }
   const { to, data, value } = write.call;
-  const [replay, sent] = await Promise.allSettled([
+  const [replay, limit] = await Promise.allSettled([
     call(client, { ...wait, blockNumber }, { from: write.from, to, data, value: toHex(value) }),
-    withRetry(client, wait).request({ method: "eth_getTransactionByHash", params: [hash] }),
+    gasLimitOf(client, wait, hash),
   ]);
-  const limit = sent.status === "fulfilled" && sent.value ? BigInt(sent.value.gas) : undefined;
   // A stopped program burns all the gas too, but then fails with any amount.
-  const isStarved = limit && gasUsed * NEARLY_ALL.used >= limit * NEARLY_ALL.limit;
+  const isStarved =
+    limit.status === "fulfilled" && gasUsed * NEARLY_ALL.used >= limit.value * NEARLY_ALL.limit;
   if (isStarved && replay.status === "fulfilled") {
-    const message = `The transaction ${hash} was mined, and ran out of gas at its limit of ${limit}.`;
+    const message = `The transaction ${hash} was mined, and ran out of gas at its limit of ${limit.value}.`;
     return new RegistryError("Reverted", message, { hash, reason: "OutOfGas" });
   }
   const at = { ...wait, blockNumber };
