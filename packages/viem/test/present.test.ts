@@ -1,5 +1,5 @@
 // No check says "valid" by an old clock or an old state.
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import * as actions from "../src/index.js";
 import { deployMulticall3 } from "./support/deploy.js";
 import { startGateway, TRANSIENT_FAULTS } from "./support/gateway.js";
@@ -38,6 +38,20 @@ test("a node that tells no time does not stop the revocation of all keys", async
   expect((await refusal(actions.revokeExpired(client))).code).toBe("NoClock");
   await actions.revokeAll(client);
   expect(await actions.getSessionKeys(client, key)).toEqual([]);
+});
+
+test("a node that lacks the client's own revocation is not believed, half a minute later either", async () => {
+  const { gateway, client, key } = await setUp();
+  const before = await head();
+  await actions.revokeSync(client, key);
+  const now = performance.now.bind(performance);
+  const clock = vi.spyOn(performance, "now").mockImplementation(() => now() + 30_000);
+  onTestFinished(() => clock.mockRestore());
+  gateway.head = before;
+  const check = actions.isAuthorized(client, { ...key, permission: A, timeout: 0 });
+  expect((await refusal(check)).code).toBe("NodeBehind");
+  gateway.head = undefined;
+  expect(await CHECKS.isAuthorized(client, key)).toBe(false);
 });
 
 describe.each(Object.entries(CHECKS))("%s", (_, check) => {

@@ -9,7 +9,7 @@ import { once, retry } from "./retry.js";
 
 /** The nodes behind one URL are seconds apart, so a minute after a write all have it. */
 const RECENT = 60_000;
-/** Until then, a node that does not know a transaction is behind. After that, it was dropped. */
+/** A transaction that is missing for so long was dropped. Until then, the node is behind. */
 const SPREADING = 5_000;
 
 /** How new the state that is read must be. */
@@ -31,7 +31,13 @@ export interface Header extends Checkpoint {
   logsBloom: Hex | null;
 }
 
-type Write = { hash: Hash; at: number; blockNumber: bigint | undefined };
+interface Write {
+  hash: Hash;
+  at: number;
+  blockNumber: bigint | undefined;
+  /** Since when no node has shown it. */
+  missingSince: number | undefined;
+}
 /** By transport, which a client shares with its extensions and with `withRetry`. */
 const lastWrites = new WeakMap<object, Write>();
 
@@ -78,7 +84,9 @@ export async function requiredBlock(
 
 /** Makes the client's next reads wait for a node that has this transaction, once it is mined. */
 export function noteWrite(client: Client, hash: Hash, blockNumber?: bigint): void {
-  lastWrites.set(nodeOf(client).transport, { hash, at: performance.now(), blockNumber });
+  const at = performance.now();
+  const missingSince = blockNumber === undefined ? at : undefined;
+  lastWrites.set(nodeOf(client).transport, { hash, at, blockNumber, missingSince });
 }
 
 /** The client's last transaction, while some node may still lack it. */
@@ -92,10 +100,15 @@ function blockOfWrite(client: Client, options: WaitOptions, head: bigint) {
   return retry(node, options, async () => {
     // Taken anew for each try, as the write may turn out to be mined under another hash.
     const write = recentWrite(client);
+    if (!write) return undefined;
+    if (write.blockNumber !== undefined && write.blockNumber <= head) {
+      write.missingSince = undefined;
+      return undefined;
+    }
     // A reorganisation can move or drop the transaction, so a block that seems missing is asked for.
-    if (!write || (write.blockNumber !== undefined && write.blockNumber <= head)) return undefined;
-    const { hash, at } = write;
-    const isSpreading = performance.now() - at <= SPREADING;
+    const { hash } = write;
+    write.missingSince ??= performance.now();
+    const isSpreading = performance.now() - write.missingSince <= SPREADING;
     let found: { blockNumber: Hex | null } | null = await node.request({
       method: "eth_getTransactionReceipt",
       params: [hash],
@@ -105,6 +118,7 @@ function blockOfWrite(client: Client, options: WaitOptions, head: bigint) {
       if (!found) throw nodeBehind(`The node has yet to see this client's transaction ${hash}.`);
     }
     write.blockNumber = found?.blockNumber ? BigInt(found.blockNumber) : undefined;
+    if (write.blockNumber !== undefined) write.missingSince = undefined;
     return write.blockNumber;
   });
 }

@@ -5,7 +5,7 @@ import type { Node } from "../support/node.js";
 /** The `pollingInterval` of a history's watchers. No other timer has this delay. */
 export const POLLING_INTERVAL = 7_654_321;
 /** Pauses before another try lie in this range. Shorter timers batch, and longer ones are deadlines. */
-const PAUSE = { least: 20, most: 2000 };
+const PAUSE = { least: 20, most: 1999 };
 
 /**
  * Takes over timers, by their delay, until the test ends. A pause moves this machine's steady clock

@@ -11,6 +11,7 @@ import { BrowserWallet } from "./wallet.js";
 export const PERMISSIONS = [A, B, C];
 export const HOUR = 3600n;
 const FAULTS = { refusal: 0.1, lag: 0.25, maxLag: 3, doubleDelivery: 0.3 };
+const TIMEOUT = 60_000;
 /** For a little longer than these milliseconds, a client waits for a node that has its write. */
 const OWN_WRITE = 50_000;
 
@@ -22,7 +23,7 @@ export async function newWorld(node: Node, seed: number) {
   const maxLogRange = [undefined, 10, 100][seed % 3];
   const gateway = await startGateway(node.url, { maxLogRange });
   const { chain } = node;
-  const transport = gateway.transport({ fetchFn: gateway.fetchFn, timeout: 60_000 });
+  const transport = gateway.transport({ fetchFn: gateway.fetchFn, timeout: TIMEOUT });
   const browserWallet = new BrowserWallet(node, owner, transport({ chain }));
   const { address } = owner.account;
   const privateKey = generatePrivateKey();
@@ -102,6 +103,8 @@ export async function newWorld(node: Node, seed: number) {
       world.count("reorganisations");
     },
   };
+  // As long as the other clients have. Pauses that overlap all count here, so time passes quickly.
+  world.browser.transport.timeout = TIMEOUT;
   return world;
 }
 
