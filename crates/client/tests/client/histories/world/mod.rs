@@ -105,7 +105,7 @@ impl<'a> World<'a> {
             25..28 => self.revoke_all().await,
             28..33 => self.sign().await,
             33..40 => self.relay().await,
-            40..46 => _ = self.gateway.truth("evm_increaseTime", json!([self.random.u64(..700)])),
+            40..46 => self.idle(),
             46..49 => self.gateway.mine(self.random.u64(1..4)),
             49..82 => self.check().await,
             82..95 => self.poll().await,
@@ -132,6 +132,12 @@ impl<'a> World<'a> {
         self.count("stale answers", tally.stale_answers);
         self.count("blocks replaced", tally.reorganisations);
         self.counts
+    }
+
+    fn idle(&mut self) {
+        self.gateway.truth("evm_increaseTime", json!([self.random.u64(..700)]));
+        // Chance must not mine a signed message again after its deadline, as it would then fail.
+        self.gateway.fork();
     }
 
     fn client(&self, writer: Writer) -> &Client {
